@@ -74,6 +74,19 @@ class Shore:
             database.take_turn(work.session.connection())
             yield replace(work, now_s=int(self.clock()), actor=actor)
 
+    @contextmanager
+    def taking_on(self, job: str) -> Iterator[bool]:
+        """Say whether the job is this process's to do, and keep all others off it until leaving.
+
+        On PostgreSQL this holds however long the job takes, and ends at once if the process dies.
+        SQLite has no such lock, and always says yes.
+        """
+        if self._writer.dialect.name != "postgresql":
+            yield True
+            return
+        with _in_plain_words(), self._writer.begin() as connection:
+            yield database.try_lock(connection, job)
+
     def close(self) -> None:
         self.engine.dispose()
         self._writer.dispose()

@@ -25,7 +25,7 @@ from .ships import get_ship
 from .shore import Shore, Work
 
 INTERVAL_S = 3600  # new scans alone renew a summary no more often than this
-CLAIM_S = 120  # other workers leave a ship alone this long after one has taken it on
+CLAIM_S = 120  # a ship that was taken on and not finished is left alone at least this long
 _POLL_S = 3
 _REST = 3  # after each ship, times as long as it took: requests keep three quarters of the process
 _LAYOUT = 1  # rises when `Standing` changes
@@ -60,7 +60,10 @@ def bases_of(work: Work, ship_ids: Collection[str] | None = None) -> dict[str, B
 
 
 def due_ships(work: Work, ship_ids: Collection[str] | None = None) -> list[str]:
-    """Those that people changed come first, then those that have waited longest."""
+    """Those that people changed come first, then those that have waited longest.
+
+    A time a little ahead counts as recent, since another service's clock may have written it.
+    """
     query = select(Summary.ship_id, Summary.tried_s, Summary.made_s, Summary.settings, Summary.records)  # type: ignore[call-overload]
     rows = work.session.exec(query if ship_ids is None else query.where(col(Summary.ship_id).in_(ship_ids)))
     stored, found = {row.ship_id: row for row in rows}, []
@@ -68,11 +71,11 @@ def due_ships(work: Work, ship_ids: Collection[str] | None = None) -> list[str]:
         row = stored.get(ship_id)
         if row is None:
             found.append((False, 0, ship_id))
-        elif (row.made_s or 0) < row.tried_s and 0 <= work.now_s - row.tried_s < CLAIM_S:
+        elif (row.made_s or 0) < row.tried_s and abs(work.now_s - row.tried_s) < CLAIM_S:
             continue
         elif row.settings != basis.settings:
             found.append((False, row.tried_s, ship_id))
-        elif row.records != basis.records and not (row.records and 0 <= work.now_s - row.made_s < INTERVAL_S):
+        elif row.records != basis.records and not (row.records and abs(work.now_s - row.made_s) < INTERVAL_S):
             found.append((True, row.tried_s, ship_id))
     return [ship_id for *_, ship_id in sorted(found)]
 
@@ -112,7 +115,23 @@ def _claim(shore: Shore, ship_id: str) -> bool:
         if not due_ships(work, [ship_id]):
             return False
         row = _row(work, ship_id)
+        # A claim shows as a try after the last summary, even within that summary's second.
         row.tried_s = work.now_s
+        if row.made_s is not None:
+            row.made_s = min(row.made_s, work.now_s - 1)
+        return True
+
+
+def _refresh_alone(shore: Shore, ship_id: str) -> bool:
+    """Make the ship's summary if it is still due and nobody else is at it. Returns whether it was made."""
+    with shore.taking_on(f"summary of {ship_id}") as ours:
+        if not (ours and _claim(shore, ship_id)):
+            return False
+        try:
+            refresh(shore, ship_id)
+        except Exception:  # one ship must not hold up the rest; its summary stays outdated, and says so
+            _log.exception("the summary of ship %s could not be made", ship_id)
+            return False
         return True
 
 
@@ -124,13 +143,8 @@ def refresh_due(shore: Shore) -> Iterator[str]:
     while waiting:
         ship_id = waiting.pop(0)
         seen.add(ship_id)
-        if _claim(shore, ship_id):
-            try:
-                refresh(shore, ship_id)
-            except Exception:  # one ship must not hold up the rest; its summary stays outdated, and says so
-                _log.exception("the summary of ship %s could not be made", ship_id)
-            else:
-                yield ship_id
+        if _refresh_alone(shore, ship_id):
+            yield ship_id
         if time.monotonic() - listed > _POLL_S:  # a person's change goes ahead of a long queue
             with shore.reading() as work:
                 waiting, listed = [one for one in due_ships(work) if one not in seen], time.monotonic()

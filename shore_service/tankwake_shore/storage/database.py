@@ -1,5 +1,6 @@
 """Connecting to SQLite or PostgreSQL, and bringing the schema up to date."""
 
+import hashlib
 import sqlite3
 import time
 from pathlib import Path
@@ -17,6 +18,7 @@ from sqlalchemy import (
     MetaData,
     create_engine,
     event,
+    func,
     inspect,
     make_url,
     select,
@@ -136,6 +138,12 @@ def take_turn(connection: Connection) -> None:
     """Wait until no other transaction that called this is open. SQLite has but one writer anyway."""
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_TURN})")
+
+
+def try_lock(connection: Connection, name: str) -> bool:
+    """Take PostgreSQL's lock of this name until the transaction ends, unless another has it."""
+    number = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
+    return bool(connection.scalar(select(func.pg_try_advisory_xact_lock(number))))
 
 
 def alembic_config(connection: Connection) -> Config:
