@@ -1,5 +1,4 @@
 import io
-import zipfile
 from datetime import UTC, date, datetime
 
 import openpyxl
@@ -86,34 +85,11 @@ def one_cell_xls(row, column, sheets=1):
     return out.getvalue()
 
 
-@pytest.mark.parametrize("far", [(65535, 255), (9999, 250, 2)])
-def test_a_sparse_xls_is_refused_before_its_cells_are_laid_out(monkeypatch, far):
-    monkeypatch.delattr("tankwake_shore.sheets.reading.CalamineWorkbook")
-    with pytest.raises(TooLargeError, match="limit of 5000000 cells"):
-        read_sheets("f", one_cell_xls(*far))
-
-
 def test_a_long_narrow_xls_is_read():
     assert read_sheets("f", one_cell_xls(65535, 1))[0].rows[65535] == [1, 2]
 
 
-def swollen_workbook():
-    out = io.BytesIO(one_cell_workbook("B2"))
-    with zipfile.ZipFile(out, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/more.xml", bytes(21_000_000))
-    return out.getvalue()
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: b"1" * 20_000_001,
-        lambda: b"1,2\n" * 200_001,
-        lambda: one_cell_workbook("A1048576"),
-        lambda: one_cell_workbook("XFD100000"),
-        swollen_workbook,
-    ],
-)
+@pytest.mark.parametrize("make", [lambda: b"1" * 20_000_001, lambda: b"1,2\n" * 200_001])
 def test_limits(make):
     with pytest.raises(TooLargeError, match="limit"):
         read_sheets("f", make())

@@ -1,6 +1,7 @@
 """Sheets, and cells that remember their place."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from ..errors import InputError
@@ -8,6 +9,8 @@ from .numbers import DecimalMark, parse_number
 
 # An empty cell is "". Text is trimmed. Only workbooks hold floats and dates.
 Value = str | float | datetime | date
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def column_letters(index: int) -> str:
@@ -19,6 +22,21 @@ def as_text(value: Value) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     return value if isinstance(value, str) else value.isoformat()
+
+
+def tidy(row: Iterable[object]) -> list[Value]:
+    """A row as a sheet keeps it: text trimmed, numbers as floats, and no empty cells at the end."""
+    values: list[Value] = []
+    for value in row:
+        if isinstance(value, str):
+            values.append((value if value.isascii() else value.translate(_INVISIBLE)).strip())
+        elif isinstance(value, int | float) and not isinstance(value, bool):
+            values.append(float(value))
+        else:
+            values.append(value if isinstance(value, date) else str(value))
+    while values and values[-1] == "":
+        values.pop()
+    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +51,7 @@ class Sheet:
     hidden: bool = False
     notes: tuple[str, ...] = ()
     hides_percents: bool = False  # nothing tells a cell that shows 0.5 % from one that shows 0.005
+    unread: Mapping[str, str] = field(default_factory=dict)  # the workbook's sheets past a limit, and why
 
     @property
     def place(self) -> str:
