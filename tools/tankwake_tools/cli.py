@@ -61,9 +61,13 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no crash
     collect_seldom()
-    _assemble()
     try:
+        _assemble()
         app(arguments, prog_name="tankwake")
     except (ShoreError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except (MemoryError, ImportError) as error:  # a library that does not fit in memory fails to import
+        cause = str(error).strip().splitlines()[-1:] or ["out of memory"]
+        print(f"error: too little free memory, or a damaged installation: {cause[0]}", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from ..audit.export import MEDIA_TYPES, Format
-from ..audit.readings import ReadingDetail, ReadingList, list_readings
+from ..audit.readings import ReadingDetail, ReadingList
 from ..audit.statement import Statement
 from ..ledger.entries import Entry
 from ..times import optional_time
@@ -28,7 +28,7 @@ def export_report(view: ViewDep, kind: Format) -> Response:
 @router.get("/entries")
 def report_entries(view: ViewDep) -> dict[int, Entry]:
     """As this report used them, by number."""
-    return dict(view.basis.evidence.entries)
+    return view.entries
 
 
 @router.get("/tanks/{tank_id}/readings")
@@ -36,7 +36,7 @@ def tank_readings(
     view: ViewDep, tank_id: str, offset: Offset = 0, limit: Limit = 100, since: str = ""
 ) -> ReadingList:
     """Oldest first; `offset` counts from the first at or after `since`."""
-    return list_readings(view.basis.evidence, tank_id, offset, limit, optional_time(since, "since"))
+    return view.readings(tank_id, offset, limit, optional_time(since, "since"))
 
 
 @router.get("/tanks/{tank_id}/readings/{gateway_id}/{seq}")

@@ -1,14 +1,12 @@
 """Where two reports differ."""
 
-import json
 import math
 from collections.abc import Iterator
 from typing import Any
 
 from pydantic import BaseModel
 
-from ..errors import InputError
-from .contents import REPORT
+from .figures import Figures, read_figures
 from .statement import Statement
 
 # Another processor, or another build of numpy, may differ in a sum's last bits.
@@ -53,12 +51,14 @@ def _by_name(items: list[Any]) -> dict[str, Any]:
 
 
 def _shown(value: Any) -> Value:
-    if isinstance(value, dict) and isinstance(value.get("message"), str):
-        return str(value["message"])
+    if isinstance(value, dict) and isinstance(value.get("kind"), str):
+        return str(value["kind"]).replace("_", " ")
     return "present" if isinstance(value, dict | list) else value
 
 
 def _compare(path: list[str], before: Any, after: Any) -> Iterator[Difference]:
+    if before == after:
+        return
     if isinstance(before, list) and isinstance(after, list):
         before, after = _by_name(before), _by_name(after)
     if isinstance(before, dict) and isinstance(after, dict):
@@ -67,29 +67,25 @@ def _compare(path: list[str], before: Any, after: Any) -> Iterator[Difference]:
     elif isinstance(before, float) and isinstance(after, float):
         if not math.isclose(before, after, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE):
             yield Difference(path=path, before=before, after=after)
-    elif before != after:
+    else:
         yield Difference(path=path, before=_shown(before), after=_shown(after))
 
 
-def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = {}
-    for key, value in pairs:
-        if key in found:
-            raise InputError(f"{REPORT}: gives {key[:100]} twice")
-        found[key] = value
-    return found
+def stray_fields(text: bytes, stated: Statement | Figures) -> list[str]:
+    """What a reader of the file would see, and a comparison of its figures would pass over."""
+    compared = stated.model_dump(mode="json") if isinstance(stated, Statement) else stated
+    return [one.place for one in _compare([], read_figures(text), compared) if one.after is None]
 
 
-def stray_fields(text: bytes, stated: Statement) -> list[str]:
-    """What a reader of the file would see, and a comparison of statements would pass over."""
-    written = json.loads(text, object_pairs_hook=_once_each)
-    return [one.place for one in _compare([], written, stated.model_dump(mode="json")) if one.after is None]
+def compare(before: Figures, after: Figures) -> list[Difference]:
+    """Where the signed parts of two reports differ: the figures first, then the workings."""
+    apart = [
+        *_compare([], before["ledger"], after["ledger"]),
+        *_compare(["sections"], before.get("sections"), after.get("sections")),
+    ]
+    return sorted(apart, key=lambda one: one.is_working)
 
 
 def differences(before: Statement, after: Statement) -> list[Difference]:
-    """The figures first, then the workings."""
-    found = [
-        *_compare([], before.ledger.model_dump(mode="json"), after.ledger.model_dump(mode="json")),
-        *_compare(["sections"], before.sections, after.sections),
-    ]
-    return sorted(found, key=lambda one: one.is_working)
+    """As `compare`, of two statements. Their wording is no difference."""
+    return compare(before.figures, after.figures)

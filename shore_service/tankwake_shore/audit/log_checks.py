@@ -9,9 +9,10 @@ from ..ledger.entries import KINDS, parse_entry
 from ..ships.description import ShipDescription
 from ..times import iso, parse_time
 from . import contents
-from .contents import Chain, Listed, Manifest, Members, parsed, sha256
+from .contents import Chain, Listed, Manifest, Members, sha256
+from .figures import read_figures
 from .inputs import Inputs
-from .statement import Statement, sections
+from .statement import sections
 
 _NOT_LOGGED = f"not as {contents.LOG} has it"
 
@@ -119,7 +120,7 @@ def _closing(manifest: Manifest, members: Members, inputs: Inputs, log: Sequence
             yield f"{contents.LOG}: its last line is not this closing: it differs in {key}"
     if log and (log[-1].time_s, log[-1].actor) != (manifest.closed_at, manifest.closed_by):
         yield f"{contents.MANIFEST}: closed_at or closed_by is {_NOT_LOGGED}"
-    if last and last.get("co2_t") != parsed(members, contents.REPORT, Statement).ledger.co2_t:
+    if last and last.get("co2_t") != read_figures(report)["ledger"].get("co2_t"):
         yield f"{contents.LOG}: its last line is not this closing: it differs in co2_t"
     own = [facts for facts in closings if facts["period"] == manifest.period]
     if [facts["revision"] for facts in own] != list(range(1, len(own) + 1)):

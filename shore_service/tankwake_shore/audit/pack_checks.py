@@ -52,11 +52,12 @@ def rebuilding_problems(publications: Sequence[Publication]) -> Iterator[str]:
     for one in publications:
         name, tables, compiled = contents.pack_member(one.version), {}, {}
         for tank in one.ship.tanks:
-            if one.tank(tank.number):
-                table = one.tables[tank.number]
+            if table := one.tables.get(tank.number):
+                tables[tank.id] = table.lookup.source
+            if table and tank.gauge:
                 if (tank.number, table.version) not in parts:
                     parts[tank.number, table.version] = compile_table(table.lookup.source)
-                tables[tank.id], compiled[tank.id] = table.lookup.source, parts[tank.number, table.version]
+                compiled[tank.id] = parts[tank.number, table.version]
         rebuilt = build_pack(one.ship, tables, one.version, compiled)
         if rebuilt.body == one.pack.body:
             continue

@@ -1,6 +1,7 @@
 """The end of the trail: a tank's readings as a report used them, and one reading as it was signed."""
 
 import math
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -87,6 +88,16 @@ class ReadingDetail(BaseModel):
     gateway_table_version: int | None  # in the pack that the gateway had
     raw: RawValues
     proof: Proof
+
+
+@dataclass(frozen=True)
+class Working:
+    """The steps from a gauge's reading to its mass, which is `base_m3` times `weighing_kg_m3`."""
+
+    volume_m3: float  # by the table
+    base_c: float
+    base_m3: float
+    weighing_kg_m3: float  # the density, less the air's buoyancy if masses are in air
 
 
 def _tank(evidence: Evidence, tank_id: str) -> WeighedTank:
@@ -221,3 +232,13 @@ def reading_detail(
             pack_sha256=request.pack_digest.hex() or None,
         ),
     )
+
+
+def working_of(evidence: Evidence, tank_id: str, gateway_id: str, seq: int) -> Working | None:
+    """For a reading that gave the tank's mass. None if the tank is empty."""
+    series, scans = _tank(evidence, tank_id).series, evidence.scans
+    scan = ((scans.rows["seq"] == seq) & (scans.gateway_id == gateway_id)).argmax()
+    moment = np.flatnonzero(evidence.timeline.scan == scan)[0]
+    if not (base_m3 := series.base_m3[moment]):
+        return None
+    return Working(series.volume_m3[moment], series.base_c, base_m3, series.mass_kg[moment] / base_m3)

@@ -17,7 +17,7 @@ from .findings import Finding
 from .quality import Quality, quality_of
 from .trail import Boundary, EventLine, boundary, event_line
 
-METHOD_VERSION = 1  # rises whenever the same evidence would give other figures
+METHOD_VERSION = 2  # see `audit.methods`
 
 
 class BatchLine(BaseModel):

@@ -4,7 +4,6 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Request, Response
 
-from ..audit.readings import list_readings
 from ..audit.statement import sections
 from ..errors import NotFoundError
 from ..ledger.report import FuelLine
@@ -46,7 +45,7 @@ def _fuel(view: ReportView, fuel: str) -> FuelLine:
 
 @router.get("")
 def total_page(request: Request, work: ReadingDep, view: ViewDep) -> Response:
-    shown = [(sections()[name].template, result) for name, result in view.statement.sections.items()]
+    shown = [(sections()[name].template, tables) for name, tables in view.tables().items()]
     standing = view.frozen and period_state(work, view.ship.id, view.frozen.row.period)
     content = {"report": view.statement.ledger, "sections": shown, "standing": standing}
     return _page(request, view, "trail_total.html", **content)
@@ -69,7 +68,7 @@ def event_page(request: Request, view: ViewDep, fuel: str, event_id: str) -> Res
 
 @router.get("/entries/{number}")
 def used_entry_page(request: Request, view: ViewDep, number: int) -> Response:
-    if (entry := view.basis.evidence.entries.get(number)) is None:
+    if (entry := view.entries.get(number)) is None:
         raise NotFoundError(f"this report has no entry {number}")
     return _page(
         request,
@@ -83,11 +82,11 @@ def used_entry_page(request: Request, view: ViewDep, number: int) -> Response:
 
 @router.get("/tanks/{tank_id}")
 def tank_page(request: Request, view: ViewDep, tank_id: str, offset: Offset = 0, at: str = "") -> Response:
-    evidence, marked_s = view.basis.evidence, None
+    marked_s = None
     if (at_s := optional_time(at, "Go to")) is not None:
-        first = list_readings(evidence, tank_id, 0, 1, at_s)
+        first = view.readings(tank_id, 0, 1, at_s)
         offset, marked_s = max(first.offset - _BEFORE, 0), first.readings[0].at if first.readings else None
-    found = list_readings(evidence, tank_id, offset, _PAGE)
+    found = view.readings(tank_id, offset, _PAGE)
     content = {"tank": view.ship.tank(tank_id), "found": found, "limit": _PAGE, "marked_s": marked_s}
     return _page(request, view, "trail_tank.html", **content)
 

@@ -13,7 +13,7 @@ from ..audit.contents import Chain, Listed, Members, PackRecord, RecordedGap, Ta
 from ..audit.inputs import Inputs
 from ..audit.statement import Basis
 from ..ledger.entries import ENTRIES
-from ..readings.unpack import Run
+from ..readings.unpack import Run, StoredBatch
 from ..storage.models.gateways import Batch, Gap
 from ..storage.models.packs import TableVersion
 from ..storage.models.periods import FrozenMember
@@ -103,15 +103,21 @@ def input_members(work: Work, ship_id: str) -> dict[str, bytes]:
     }
 
 
-def basis_of(work: Work, members: Members) -> Basis:
-    """From the members alone, but for the batches that they name."""
-    inputs, runs = Inputs.read(members), []
-    for chain in inputs.chains:
+def stored_batches(work: Work, members: Members) -> dict[str, list[StoredBatch]]:
+    """The batches that the members name, by gateway."""
+    batches = {}
+    for chain in contents.parsed(members, contents.GATEWAYS, list[Chain]):
         query = select(Batch.message, Batch.known_bytes, Batch.received_s).where(
             Batch.gateway_id == chain.id, Batch.last_seq <= chain.last_seq
         )
-        runs.append(Run.of(chain.id, work.session.exec(query.order_by(col(Batch.last_seq))).all()))
-    return inputs.basis(runs)
+        batches[chain.id] = list(work.session.exec(query.order_by(col(Batch.last_seq))))
+    return batches
+
+
+def basis_of(work: Work, members: Members) -> Basis:
+    """From the members alone, but for the batches that they name."""
+    runs = [Run.of(gateway_id, stored) for gateway_id, stored in stored_batches(work, members).items()]
+    return Inputs.read(members).basis(runs)
 
 
 def keep_members(work: Work, ship_id: str, members: Members) -> None:

@@ -1,5 +1,7 @@
 """Closing and revising periods, and writing their bundles."""
 
+import json
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
@@ -11,13 +13,15 @@ from .. import signing
 from ..audit import contents
 from ..audit.archive import check_limits, write_zip
 from ..audit.contents import Chain, Manifest, parsed
-from ..audit.differences import Difference, differences
+from ..audit.differences import Difference, compare
+from ..audit.figures import Figures, figures_of, read_figures
 from ..audit.log_checks import closing_facts, input_digests
+from ..audit.methods import method
 from ..audit.statement import Basis, Statement
 from ..changelog import first_break
 from ..errors import ConflictError, InputError, NotFoundError
 from ..ledger.entries import Moment
-from ..ledger.report import period_of
+from ..ledger.report import METHOD_VERSION, period_of
 from ..storage.models.periods import PeriodRevision
 from ..times import iso
 from .changes import checked_reason, log_change, log_lines
@@ -69,8 +73,19 @@ class Frozen:
         return FrozenMembers(self.work, self.row.ship_id, self.manifest.members)
 
     @cached_property
+    def figures(self) -> Figures:
+        """As they were signed."""
+        return figures_of(read_figures(self.members[contents.REPORT]))
+
+    @cached_property
+    def worded(self) -> bytes:
+        """The report as JSON, in the words that it had at the closing."""
+        with method(self.manifest.method_version) as made_by:
+            return bytes(made_by.read(self.members, self.row.worded and zlib.decompress(self.row.worded)))
+
+    @cached_property
     def statement(self) -> Statement:
-        return parsed(self.members, contents.REPORT, Statement)
+        return Statement.model_validate_json(self.worded)
 
     @property
     def file_stem(self) -> str:
@@ -80,19 +95,26 @@ class Frozen:
     def state(self) -> RevisionState:
         changes = []
         if contents.PREVIOUS_REPORT in self.members:
-            changes = differences(parsed(self.members, contents.PREVIOUS_REPORT, Statement), self.statement)
+            changes = compare(figures_of(read_figures(self.members[contents.PREVIOUS_REPORT])), self.figures)
         return RevisionState(
             **self.manifest.model_dump(exclude={"members"}),
-            **self.statement.ledger.model_dump(include={"co2_t", "co2_expanded_uncertainty_t", "factor_set"}),
+            **{
+                name: self.figures["ledger"][name]
+                for name in ("co2_t", "co2_expanded_uncertainty_t", "factor_set")
+            },
             manifest_sha256=contents.sha256(self.row.manifest),
             shore_public_key=signing.public_pem(self.row.public_key),
             changes=changes,
         )
 
     def drift(self, today: Basis) -> list[Difference]:
-        """Scans that lie nowhere in time are counted for the whole ship, so they say nothing of a period."""
-        found = differences(self.statement, today.statement(self.row.start_s, self.row.end_s))
-        return [one for one in found if one.path != ["quality", "untimed_scans"]]
+        """Where today's figures differ. An earlier method's other workings are no difference."""
+        apart = compare(
+            self.figures, today.statement(self.row.start_s, self.row.end_s, cross_checks=False).figures
+        )
+        if self.manifest.method_version != METHOD_VERSION:
+            apart = [one for one in apart if not one.is_working and one.path != ["method_version"]]
+        return [one for one in apart if one.path != ["quality", "untimed_scans"]]
 
     def bundle(self) -> bytes:
         members = {**self.members, **self.members.batch_members()}
@@ -164,7 +186,7 @@ def _freeze(
     work: Work, members: dict[str, bytes], statement: Statement, period: int, revision: int, reason: str
 ) -> Frozen:
     report, ship_id = statement.ledger, statement.ledger.ship_id
-    members[contents.REPORT] = statement.model_dump_json(indent=1).encode()
+    members[contents.REPORT] = json.dumps(statement.figures, indent=1, ensure_ascii=False).encode()
     chains = parsed(members, contents.GATEWAYS, list[Chain])
     facts = closing_facts(period, revision, (report.start, report.end), members[contents.REPORT], chains)
     action = contents.CLOSE if revision == 1 else contents.REVISE
@@ -200,6 +222,7 @@ def _freeze(
         manifest=text,
         signature=contents.sign_manifest(key, text),
         public_key=signing.public_point(key),
+        worded=zlib.compress(statement.model_dump_json().encode()),
     )
     keep_members(work, ship_id, members)
     work.session.add(row)
@@ -233,7 +256,7 @@ def revise_period(work: Work, ship_id: str, period: int, reason: str) -> Frozen:
     statement = _closable(basis_of(work, members), last.row.start_s, last.row.end_s)
     same_key = last.row.public_key == signing.public_point(work.keys.current)
     same_inputs = contents.listing(members).items() <= last.manifest.members.items()
-    if same_key and same_inputs and not differences(last.statement, statement):
+    if same_key and same_inputs and not compare(last.figures, statement.figures):
         raise ConflictError(f"nothing has changed since revision {last.row.revision}")
     members[contents.PREVIOUS_REPORT] = last.members[contents.REPORT]
     return _freeze(work, members, statement, period, last.row.revision + 1, reason)

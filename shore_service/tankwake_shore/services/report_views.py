@@ -1,37 +1,34 @@
 """One way to read a report down to its readings, be it today's or a frozen revision."""
 
+import json
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
-import numpy as np
 from sqlmodel import col, select
 
-from ..audit import contents
+from ..audit import contents, interface
 from ..audit.contents import Chain, parsed
-from ..audit.export import Format, export
-from ..audit.readings import ReadingDetail, reading_detail
+from ..audit.export import Format
+from ..audit.methods import method
+from ..audit.readings import ReadingDetail, ReadingList
+from ..audit.readings import Working as Working
 from ..audit.statement import Basis, Statement
 from ..errors import InputError, NotFoundError
+from ..ledger.entries import Entry
+from ..ledger.report import METHOD_VERSION
 from ..ships.description import ShipDescription
 from ..storage.models.gateways import Batch, Gateway
 from ..times import iso
-from .freezing import basis_of
+from ..voyages.cells import Table
+from .freezing import basis_of, stored_batches
 from .periods import get_frozen, todays_basis
 from .ships import get_ship
 from .shore import Work
 
 LIVE = "live"
-
-
-@dataclass(frozen=True)
-class Working:
-    """The steps from a gauge's reading to its mass, which is `base_m3` times `weighing_kg_m3`."""
-
-    volume_m3: float  # by the table
-    base_c: float
-    base_m3: float
-    weighing_kg_m3: float  # the density, less the air's buoyancy if masses are in air
 
 
 class ReportView:
@@ -61,6 +58,34 @@ class ReportView:
     def statement(self) -> Statement:
         return self.frozen.statement if self.frozen else self.basis.statement(*self._span_s)
 
+    @contextmanager
+    def _method(self) -> Iterator[Any]:
+        with method(self.frozen.manifest.method_version if self.frozen else METHOD_VERSION) as made_by:
+            yield made_by
+
+    @property
+    def _worded(self) -> bytes:
+        return self.frozen.worded if self.frozen else self.statement.model_dump_json().encode()
+
+    @cached_property
+    def _trail(self) -> Any:
+        if not self.frozen:
+            return interface.Trail(self.basis.evidence)
+        with self._method() as made_by:
+            return made_by.trail(self.frozen.members, stored_batches(self._work, self.frozen.members))
+
+    @property
+    def entries(self) -> dict[int, Entry]:
+        """As this report used them, by number."""
+        if self.frozen:
+            return parsed(self.frozen.members, contents.ENTRIES, dict[int, Entry])
+        return dict(self.basis.evidence.entries)
+
+    def tables(self) -> dict[str, list[Table]]:
+        """What shows each section, by the section's name."""
+        with self._method() as made_by:
+            return interface.TABLES.validate_json(made_by.tables(self._worded))
+
     def file_name(self, kind: Format) -> str:
         """Made of the ship's id, numbers and dates: never of what someone typed."""
         if self.frozen:
@@ -75,7 +100,8 @@ class ReportView:
             about |= self.frozen.state.model_dump(mode="json", include=shown)
         else:
             about["made_at"] = iso(self._work.now_s)
-        return export(self.statement, about, kind)
+        with self._method() as made_by:
+            return bytes(made_by.export(self._worded, json.dumps(about).encode(), kind))
 
     def batch_holding(self, gateway_id: str, seq: int) -> tuple[Batch, Gateway]:
         session = self._work.session
@@ -91,21 +117,21 @@ class ReportView:
                 return found, gateway
         raise NotFoundError(f"this report has no record {seq} of gateway {gateway_id}")
 
+    def readings(self, tank_id: str, offset: int, limit: int, from_s: int | None = None) -> ReadingList:
+        """Oldest first. `offset` counts from the first at or after `from_s`."""
+        with self._method():
+            return ReadingList.model_validate_json(self._trail.readings(tank_id, offset, limit, from_s))
+
     def reading(self, tank_id: str, gateway_id: str, seq: int) -> ReadingDetail:
         held, gateway = self.batch_holding(gateway_id, seq)
-        evidence = self.basis.evidence
-        return reading_detail(evidence, tank_id, seq, held.message, held.received_s, gateway.public_key)
+        with self._method():
+            detail = self._trail.reading(tank_id, seq, held.message, held.received_s, gateway.public_key)
+        return ReadingDetail.model_validate_json(detail)
 
     def working(self, reading: ReadingDetail) -> Working | None:
         """None if the mass does not come from this reading, or the tank is empty."""
         if not reading.used or reading.used.sounding_entry:
             return None
-        evidence = self.basis.evidence
-        series = next(one.series for one in evidence.books.tanks if one.series.tank.id == reading.tank)
-        found = (evidence.scans.rows["seq"] == reading.seq) & (
-            evidence.scans.gateway_id == reading.gateway_id
-        )
-        moment = np.flatnonzero(evidence.timeline.scan == found.argmax())[0]
-        if not (base_m3 := series.base_m3[moment]):
-            return None
-        return Working(series.volume_m3[moment], series.base_c, base_m3, series.mass_kg[moment] / base_m3)
+        with self._method():
+            steps = json.loads(self._trail.working(reading.tank, reading.gateway_id, reading.seq))
+        return Working(**steps) if steps else None

@@ -112,7 +112,7 @@ def _consumption(spans: Sequence[Span], burnt: Burnt, factors: Factors) -> Consu
     )
 
 
-def _leg(evidence: Evidence, spans: Sequence[Span], factors: Factors) -> LegReport:
+def _leg(evidence: Evidence, spans: Sequence[Span], factors: Factors, cross_checks: bool) -> LegReport:
     first, burnt = spans[0], burnt_in(spans)
     found = LegReport(
         **dict(_consumption(spans, burnt, factors)),
@@ -128,7 +128,7 @@ def _leg(evidence: Evidence, spans: Sequence[Span], factors: Factors) -> LegRepo
             if own := [span for span in spans if span.stretch and span.stretch.phase == phase]:
                 found.phases[phase] = _consumption(own, burnt_in(own), factors)
         found.eeoi_g_t_nm = eeoi(burnt, [leg_of(spans)], factors).g_per_t_nm
-        found.estimates = cross_check(evidence, voyage, spans, burnt, factors)
+        found.estimates = cross_check(evidence, voyage, spans, burnt, factors) if cross_checks else []
         found.disagrees = any(one.verdict in ("below", "above") for one in found.estimates)
     return found
 
@@ -222,7 +222,10 @@ def build_emissions_report(
     factors: Factors,
     start_s: int | None = None,
     end_s: int | None = None,
+    *,
+    cross_checks: bool = True,
 ) -> EmissionsReport:
+    """With `cross_checks`, each voyage's measured fuel is set beside the models' estimates."""
     start_s, end_s = period_of(evidence, start_s, end_s)
     whole = account(evidence, start_s, end_s)
     blockers = [one.message for one in whole.blockers]
@@ -242,7 +245,7 @@ def build_emissions_report(
         headline_co2_t=headline,
         headline_method=method,
         total=total,
-        legs=[_leg(evidence, own, factors) for own in by_leg(spans)],
+        legs=[_leg(evidence, own, factors, cross_checks) for own in by_leg(spans)],
         years=[_year(year, own, evidence.ship, factors) for year, own in years.items()],
         nox_limits=nox_limits(evidence.ship.particulars, factors),
         factors=replace(factors.used(), keys=()),

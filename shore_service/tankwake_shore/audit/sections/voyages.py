@@ -1,14 +1,15 @@
 """Voyages, emissions and compliance in the frozen report."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from ...changelog import LogLine
-from ...documents import Document, parse_json
+from ...documents import Document, parse_json, validate
 from ...emissions.factors import Factors
 from ...ledger.evidence import Evidence
 from ...ledger.report import Report
-from ...sheets.writing import OutSheet
+from ...voyages.cells import Table
 from ...voyages.exports import sheets_of
 from ...voyages.report import EmissionsReport, build_emissions_report
 from ...voyages.tables import all_tables
@@ -23,9 +24,13 @@ class Inputs(Document):
     voyages: dict[int, Voyage]
 
 
-def _compute(given: bytes, evidence: Evidence, report: Report, factors: Factors) -> EmissionsReport:
+def _compute(
+    given: bytes, evidence: Evidence, report: Report, factors: Factors, cross_checks: bool = True
+) -> EmissionsReport:
     voyages = parse_json(Inputs, given, _MEMBER).voyages
-    return build_emissions_report(evidence, voyages, factors, report.start, report.end)
+    return build_emissions_report(
+        evidence, voyages, factors, report.start, report.end, cross_checks=cross_checks
+    )
 
 
 def _check_log(given: bytes, factors: Factors, lines: Sequence[LogLine]) -> Iterator[str]:
@@ -40,17 +45,25 @@ def _check_log(given: bytes, factors: Factors, lines: Sequence[LogLine]) -> Iter
         elif line.action == "restore factor":
             logged.pop(f"the override of {line.facts.get('key')}", None)
     voyages = parse_json(Inputs, given, _MEMBER).voyages
-    used = {f"voyage {number}": one.model_dump(mode="json") for number, one in voyages.items()}
-    used |= {f"the override of {one.key}": one.model_dump() for one in factors.overrides}
+    used: dict[str, Document] = {f"voyage {number}": one for number, one in voyages.items()}
+    used |= {f"the override of {one.key}": one for one in factors.overrides}
     for name in sorted(logged.keys() | used.keys()):
         if name not in used:
             yield f"{name} is in the log but not in the report's inputs"
-        elif logged.get(name) != used[name]:
+        elif name not in logged or validate(type(used[name]), logged[name], name) != used[name]:
             yield f"{name} is not as the log records it"
 
 
-def _sheets(result: dict[str, Any]) -> list[OutSheet]:
-    return sheets_of(all_tables(EmissionsReport.model_validate(result)))
+def _tables(result: dict[str, Any]) -> list[Table]:
+    return all_tables(EmissionsReport.model_validate(result))
 
 
-SECTION = Section("voyages", _compute, _check_log, _sheets, "voyages_section.html")
+SECTION = Section(
+    "voyages",
+    _compute,
+    _check_log,
+    lambda result: sheets_of(_tables(result)),
+    "voyages_section.html",
+    _tables,
+    partial(_compute, cross_checks=False),
+)

@@ -15,6 +15,7 @@ class PeriodRevision(SQLModel, table=True):
     manifest: bytes  # as signed; it names every frozen member by its hash
     signature: bytes
     public_key: bytes  # the shore's at the time
+    worded: bytes | None = None  # the report with its sentences, which are not signed; compressed by zlib
 
 
 class FrozenMember(SQLModel, table=True):

@@ -1,0 +1,1 @@
+"""Making the archive of a released method."""
