@@ -7,7 +7,7 @@ from ..metrology.fuel import GAUGEABLE_CODES, typical_fuel
 from ..packs.history import Publication, stretches
 from ..ships.description import ShipDescription, Tank
 from ..times import readable
-from .entries import Contents, Delivery, Entry, Movement, Remark, Sounding
+from .entries import Contents, Delivery, Entry, Movement, Remark, ReportedRob, Sounding
 from .grades import gradings
 from .soundings import hand_gauging
 
@@ -43,9 +43,11 @@ def admit(
     _refuse_repeats(entry, others)
     if isinstance(entry, Remark):
         return
-    at_s = entry.at if isinstance(entry, Sounding | Contents) else entry.start
+    at_s = entry.at if isinstance(entry, Sounding | ReportedRob | Contents) else entry.start
     if at_s > now_s + _AHEAD_S:
         raise InputError(f"{readable(at_s)} lies in the future")
+    if isinstance(entry, ReportedRob):
+        return
     try:
         tanks = [
             ship.tank(id_)
@@ -67,6 +69,6 @@ def admit(
                 f"at that time {'those tanks hold' if tanks else 'the ship carries'} "
                 f"{', '.join(sorted(set(grades.values())))}, not {entry.fuel}{advice}"
             )
-    if isinstance(entry, Sounding) and entry.mass_t is None:
+    if isinstance(entry, Sounding) and entry.mass_t is None and entry.volume_m3 is None:
         fuel = typical_fuel(_grade(tanks[0], publications, others, at_s), 15)
         hand_gauging(ship, publications, 0, entry, fuel, attitude=(0, 0))

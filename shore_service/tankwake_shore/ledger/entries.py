@@ -21,6 +21,7 @@ from ..times import LAST_S, iso, parse_time
 
 MAX_PUMPING_H = 72
 HAND_LIMIT_MM, HAND_LIMIT_K = 20.0, 2.0
+REPORTED_LIMIT_PCT = 5.0
 
 
 def _check_printable(text: str) -> str:
@@ -151,10 +152,13 @@ class Sounding(Document):
     until: Moment | None = Field(default=None, description="The tank stayed shut until then")
     sounding_mm: float | None = Field(default=None, ge=0, le=100_000)
     ullage_mm: float | None = Field(default=None, ge=0, le=100_000)
+    volume_m3: float | None = Field(default=None, ge=0, le=120_000, description="Observed; needs no table")
     mass_t: float | None = Field(default=None, ge=0, le=100_000, description="Where there is no table")
     temperature_c: float | None = Field(default=None, ge=-50, le=150)
+    density_kg_m3: Density | None = Field(default=None, description="Default: that of the tank's mix")
+    density_base_c: Base = 15
     trim_m: float | None = Field(default=None, ge=-30, le=30, description="Default: the inclinometer's")
-    list_deg: float | None = Field(default=None, ge=-30, le=30)
+    list_deg: float | None = Field(default=None, ge=-30, le=30, description="Default: the same, or upright")
     limit_mm: float = Field(default=HAND_LIMIT_MM, gt=0, le=1000)
     limit_k: float = Field(default=HAND_LIMIT_K, gt=0, le=20)
     mass_limit_pct: float = Field(default=3, gt=0, le=100)
@@ -162,13 +166,25 @@ class Sounding(Document):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if [self.sounding_mm, self.ullage_mm, self.mass_t].count(None) != 2:
-            raise ValueError("give one of sounding_mm, ullage_mm and mass_t")
+        if [self.sounding_mm, self.ullage_mm, self.volume_m3, self.mass_t].count(None) != 3:
+            raise ValueError("give one of sounding_mm, ullage_mm, volume_m3 and mass_t")
         if self.mass_t is None and self.temperature_c is None:
-            raise ValueError("a sounding or an ullage needs temperature_c")
+            what = "a sounding or an ullage" if self.volume_m3 is None else "a volume"
+            raise ValueError(f"{what} needs temperature_c")
         if self.until is not None and self.until <= self.at:
             raise ValueError(f"until must be later than {iso(self.at)}")
         return self
+
+
+class ReportedRob(Document):
+    """All that remained on board of a grade, by a noon report. It counts where tanks are not read."""
+
+    kind: Literal["rob"] = "rob"
+    fuel: Grade
+    at: Moment
+    mass_t: float = Field(ge=0, le=100_000)
+    mass_limit_pct: float = Field(default=REPORTED_LIMIT_PCT, gt=0, le=100)
+    source: Label = Field(default="", description="The report that gives it")
 
 
 class Contents(Analysis):
@@ -206,7 +222,7 @@ class Remark(Document):
 
 
 Entry = Annotated[
-    Delivery | Movement | Sounding | Contents | GaugeFault | Remark, Field(discriminator="kind")
+    Delivery | Movement | Sounding | ReportedRob | Contents | GaugeFault | Remark, Field(discriminator="kind")
 ]
 ENTRIES: TypeAdapter[dict[int, Entry]] = TypeAdapter(dict[int, Entry])  # by number, to and from JSON
 
@@ -214,6 +230,7 @@ KINDS: dict[str, type[Entry]] = {
     "delivery": Delivery,
     **dict.fromkeys(("discharge", "sludge", "drain", "loss", "gain"), Movement),
     "sounding": Sounding,
+    "rob": ReportedRob,
     "contents": Contents,
     "gauge_fault": GaugeFault,
     "remark": Remark,

@@ -34,6 +34,7 @@ def hand_gauging(
         level_mm = table.lookup.reference_height_mm - (sounding.ullage_mm or 0)
     trim_m = attitude[0] if sounding.trim_m is None else sounding.trim_m
     list_deg = attitude[1] if sounding.list_deg is None else sounding.list_deg
+    list_deg = 0.0 if math.isnan(list_deg) else list_deg
     tape = Gauge(measures="sounding", limit_mm=sounding.limit_mm)
     tank = GaugedTank(
         table.lookup, tape, fuel, ship.length_between_marks_m, sounding.limit_k, _ANGLE_LIMIT_DEG
