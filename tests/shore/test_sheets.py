@@ -182,3 +182,39 @@ def test_semicolons_in_remarks_do_not_split_a_comma_file():
         (10, "calm; dry"),
         (20, "swell; rain"),
     ]
+
+
+@pytest.mark.parametrize("mark", ",;\t|")
+@pytest.mark.parametrize(
+    ("above", "remark", "below"),
+    [
+        ("Bunkers taken; first quarter", "none", ""),
+        ("Bunkers | 2026\nAurora; IMO 9000001; voyage 12", "none", ""),
+        ("Bunkers\t2026", "none", "Checked; C/E\nSigned; Master"),
+        ("Aurora, voyage 12, Turku", "none", "Masses in air, by meter"),
+        ("Ship; voyage\nAurora; 12", "none", ""),
+        ("Bunkers; first quarter", '"barge; calm, dry"', ""),
+    ],
+)
+def test_marks_in_titles_and_footnotes_are_not_the_separator(mark, above, remark, below):
+    table = [
+        ["BDN", "Grade", "End", "Mass (t)", "Remark"],
+        ["A-31", "HFO", "2026-02-17 23:45", "86.4", remark],
+    ]
+    text = "\n".join([above, *map(mark.join, table), below])
+    assert [*table[1][:-1], remark.strip('"')] in read_sheets("f", text.encode())[0].rows
+
+
+@pytest.mark.parametrize(
+    ("text", "last"),
+    [
+        ("Bunkers; 2026\nBDN,Mass,Remark\nA-31,86.4,barge; calm", ["A-31", "86.4", "barge; calm"]),
+        ("Level, cm;Volume, m3\n1,5;2,5", ["1,5", "2,5"]),
+        ("Level, cm; Volume, m3\n1,5; 2,5", ["1,5", "2,5"]),
+        ("Level, cm  Volume, m3\n1,5  2,5\n2,5  3,5", ["2,5", "3,5"]),
+        ("Ship; voyage\nAurora; 12\n10 1.5\n20 2.5\n30 3.5", ["30", "3.5"]),
+        ("Tank 1; port\nLevel,Volume\n10,1.5", ["10", "1.5"]),
+    ],
+)
+def test_the_separator_is_told_from_decimal_commas_and_remarks(text, last):
+    assert read_sheets("f", text.encode())[0].rows[-1] == last

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from itertools import pairwise
 
 from ..documents import decode_text
 from ..errors import InputError
@@ -10,6 +11,7 @@ from .numbers import readings
 
 _CODE_PAGES = ["cp1251", "cp1250", "cp1252", "cp1253", "cp1254", "cp1257", "big5", "cp932", "cp949"]
 _SAMPLE_LINES = 2000
+_MARKS = ";\t|,"  # the comma last, as it is a decimal mark too
 # Words of a sounding book: tank, fuel, heavy, gas and lubricating oil, port, starboard, storage,
 # service, settling, capacity (twice), volume, sounding, depth, height, trim.
 _KOREAN_WORDS = re.compile(
@@ -77,24 +79,55 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         raise InputError(f"{name}: cannot be read as {encoding or found}; save it as UTF-8") from error
 
 
+def _is_figures(line: str) -> bool:
+    return len(re.findall(r"[0-9]", line)) > len(re.findall(r"[^\W\d]", line))
+
+
+def _is_spaced(line: str) -> bool:
+    words = line.split()
+    return len(words) > 1 and all(readings(w) != (None, None) and w[0] != "," != w[-1] for w in words)
+
+
+def _headed_cells(lines: list[str], mark: str) -> int:
+    """How many cells the mark cuts from a table with a heading; 0 if it makes no such table.
+
+    Titles, remarks and footnotes hold any mark, but only the separator stands as often in a heading as in
+    the row below it, and is in most lines of figures.
+    """
+    marked = [line for line in lines if mark in line.strip(" ")]
+    if len(marked) <= sum(mark not in line and _is_figures(line) for line in lines):
+        return 0
+    if mark == "," and any(_is_spaced(line) or re.search(r"[;\t|][-+]?[0-9]", line) for line in marked):
+        return 0  # these may be decimal commas
+    for heading, row in pairwise(lines):
+        if heading.count(mark) == row.count(mark) > 0 and not _is_figures(heading):
+            width = heading.count(mark)
+            if width > 1 or any(readings(cell) != (None, None) for cell in row.split(mark)):
+                return sum(line.count(mark) for line in marked)
+    return 0
+
+
 def _find_delimiter(text: str) -> str:
     lines = [re.sub(r'"[^"]*"', "x", line) for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
     lines = [line for line in lines if line.strip()]
+    cells = {mark: _headed_cells(lines, mark) for mark in _MARKS}
+    if max(cells.values()):
+        separator = max(cells, key=cells.__getitem__)
+        # Commas in headings and in names can outnumber a mark that is in every one of their lines.
+        for mark in _MARKS:
+            if cells[mark] and all(mark in line for line in lines if line.count(separator) > 1):
+                return mark if separator == "," else separator
+        return separator
     commas = {line.count(",") for line in lines}
-    if len(commas) == 1 and min(commas) > 1 and not re.search(r"[;\t|]", lines[0]):
+    if len(commas) == 1 and min(commas) > 1 and not (re.search(r"[;\t|]", lines[0]) or _is_spaced(lines[-1])):
         return ","  # the other marks stand in remarks
-    figures = [line for line in lines if len(re.findall(r"[0-9]", line)) > len(re.findall(r"[^\W\d]", line))]
+    figures = list(filter(_is_figures, lines))
     lines = figures if len(figures) >= 2 else lines
-    counts = {mark: sum(mark in line.strip(" ") for line in lines) for mark in ";\t|,"}
-    for mark in ";\t|":
+    counts = {mark: sum(mark in line.strip(" ") for line in lines) for mark in _MARKS}
+    for mark in _MARKS[:-1]:
         if counts[mark] and counts[mark] >= 0.5 * max(*counts.values(), len(lines) / 2):
             return mark
-    spaced = sum(
-        len(words := line.split()) > 1
-        and all(readings(word) != (None, None) and word[0] != "," != word[-1] for word in words)
-        for line in lines
-    )
-    return "," if counts[","] > len(lines) / 4 and spaced < 0.6 * len(lines) else " "
+    return "," if counts[","] > len(lines) / 4 and sum(map(_is_spaced, lines)) < 0.6 * len(lines) else " "
 
 
 def split_rows(text: str, name: str) -> tuple[list[list[str]], str]:

@@ -131,5 +131,5 @@ def read_workbook(name: str, data: bytes) -> list[Sheet]:
     if unread and not any(not isinstance(value, str) or value[:1].isdigit() for value in values):
         title, cause = next(iter(unread.items()))
         raise TooLargeError(f"{name}, sheet {title}: {cause}")
-    notes = tuple(f"{name}, sheet {title}: not read, as {cause}" for title, cause in unread.items())
-    return [replace(sheet, notes=sheet.notes + notes, unread=unread) for sheet in sheets]
+    left_out = tuple(f"{name}, sheet {title}: not read, as {cause}" for title, cause in unread.items())
+    return [replace(sheet, notes=sheet.notes + left_out, unread=unread) for sheet in sheets]
