@@ -4,13 +4,13 @@ import codecs
 import json
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from .errors import InputError, TooLargeError
+from .validation import describe_errors as describe_errors
 
 MAX_FILE_BYTES = 20_000_000
 
@@ -63,19 +63,6 @@ def decode_text(data: bytes, name: str) -> str:
             raise InputError(f"{name}: line {line} is not Unicode text; save the file as UTF-8") from error
         text = data.decode("cp1252")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-
-
-def describe_errors(errors: Sequence[Mapping[str, Any]]) -> str:
-    """pydantic's findings as `tank[2].fuel: cause`, counting entries from 1 as people do."""
-    lines = []
-    for error in errors[:5]:
-        place = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
-        cause = "unknown key" if error["type"] == "extra_forbidden" else error["msg"]
-        cause = cause.removeprefix("Value error, ")
-        lines.append(f"{place.lstrip('.')}: {cause}" if place else cause)
-    if len(errors) > 5:
-        lines.append(f"and {len(errors) - 5} more")
-    return "; ".join(lines)
 
 
 def check_storable(content: object, name: str) -> None:
