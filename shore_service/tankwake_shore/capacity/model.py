@@ -13,6 +13,11 @@ from tankwake_tables.table import GAUGE_MARGIN_UM
 from ..documents import Document, parse_json, read_bytes
 from .provenance import Calibration
 
+# The certified uncertainty holds from this level up, and the corrections to these angles (JJG 702).
+LOW_LEVEL_MM = 500
+MAX_TRIM_DEG = 3
+MAX_LIST_DEG = 5
+
 MAX_ROWS = 200_000
 MAX_VOLUME_M3 = 200_000
 GAUGE_MARGIN_MM = GAUGE_MARGIN_UM / 1000

@@ -11,10 +11,9 @@ from tankwake_tables import flags
 from tankwake_tables.table import Table
 
 from ..errors import InputError
-from ..metrology.stock import LOW_LEVEL_MM, MAX_LIST_DEG, MAX_TRIM_DEG
 from .compiler import compile_table
 from .lookup import TableLookup
-from .model import CapacityTable
+from .model import LOW_LEVEL_MM, MAX_LIST_DEG, MAX_TRIM_DEG, CapacityTable
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,9 @@ from tankwake_tables import flags, mass
 
 from ..arrays import Floats, Ints, Numbers
 from ..capacity.lookup import TableLookup, Volume
+from ..capacity.model import LOW_LEVEL_MM as LOW_LEVEL_MM
+from ..capacity.model import MAX_LIST_DEG as MAX_LIST_DEG
+from ..capacity.model import MAX_TRIM_DEG as MAX_TRIM_DEG
 from ..errors import InputError
 from ..ships.description import ShipDescription, Tank
 from ..ships.instruments import Gauge
@@ -16,10 +19,6 @@ from .budget import Budget, Limits, Sensitivities, tank_budget
 from .fuel import AIR_KG_M3, Fuel, MassBasis, buoyancy_kg_m3, correction
 
 GRAVITY_M_S2 = mass.GRAVITY_UM_S2 / 1e6
-# The certified uncertainty holds from this level up, and the corrections to these angles (JJG 702).
-LOW_LEVEL_MM = 500
-MAX_TRIM_DEG = 3
-MAX_LIST_DEG = 5
 
 
 @dataclass(frozen=True)
