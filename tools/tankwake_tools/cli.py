@@ -1,4 +1,4 @@
-"""The entry point. Every module of `commands` adds its commands to the groups defined here."""
+"""The entry point. `commands.index` lists the modules that have commands."""
 
 import io
 import sys
@@ -9,29 +9,12 @@ from typing import Annotated
 import typer
 
 from tankwake_shore.collector import collect_seldom
-from tankwake_shore.discovery import modules_of
 from tankwake_shore.errors import ShoreError
 
+from .command_groups import app as app
+from .command_groups import groups as groups
+
 BAD_INPUT = 2
-
-_GROUPS = {
-    "audit": "Write and verify audit bundles.",
-    "bench": "Measure speed and size.",
-    "calc": "One-off calculations, with no database.",
-    "estimate": "Modelled figures, to check measured ones against.",
-    "gateway": "Install, check and enrol gateways.",
-    "key": "Rotate the shore's signing key.",
-    "ledger": "Deliveries, discharges and periods.",
-    "pack": "Publish what gateways compute with.",
-    "ship": "Describe ships.",
-    "table": "Import, calibrate, look up and publish capacity tables.",
-    "user": "Manage who may sign in.",
-}
-
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
-groups = {name: typer.Typer(help=text, no_args_is_help=True) for name, text in _GROUPS.items()}
 
 
 def _show_version(wanted: bool) -> None:
@@ -51,7 +34,8 @@ def _root(
 
 @cache
 def _assemble() -> None:
-    modules_of("tankwake_tools.commands")
+    from .commands import index  # noqa: F401 (adds the commands)
+
     for name, group in groups.items():
         if group.registered_commands:
             app.add_typer(group, name=name)

@@ -1,43 +1,23 @@
 """A period's whole report: the ledger, and every section that builds on it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
 
-from ..changelog import LogLine
-from ..discovery import modules_of
 from ..emissions.factors import Factors
 from ..errors import InputError
 from ..ledger.evidence import Evidence
 from ..ledger.report import Report, build_report
-from ..sheets.writing import OutSheet
-from ..voyages.cells import Table
 from .figures import Figures, figures_of
+from .section import Section as Section
+from .sections import voyages
 
 
-@dataclass(frozen=True)
-class Section:
-    """A part of the report that is frozen, bundled, recomputed, compared and exported with the ledger.
-
-    Its input is one JSON document, which `services.report_inputs` gathers under the section's name.
-    """
-
-    name: str
-    compute: Callable[[bytes, Evidence, Report, Factors], BaseModel]  # a pure function
-    check_log: Callable[[bytes, Factors, Sequence[LogLine]], Iterable[str]]  # where input and log disagree
-    sheets: Callable[[dict[str, Any]], Iterable[OutSheet]]  # of the result as JSON
-    template: str  # shows `tables`
-    tables: Callable[[dict[str, Any]], list[Table]] = lambda _: []  # of the result as JSON
-    # As `compute`, but it may leave out what is not signed.
-    compute_figures: Callable[[bytes, Evidence, Report, Factors], BaseModel] | None = None
-
-
-@cache
 def sections() -> dict[str, Section]:
-    return {one.SECTION.name: one.SECTION for one in modules_of(f"{__package__}.sections")}
+    """Every section of a report, by name."""
+    return {section.name: section for section in (voyages.SECTION,)}
 
 
 class Statement(BaseModel):

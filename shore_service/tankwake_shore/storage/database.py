@@ -27,8 +27,8 @@ from sqlalchemy import (
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlmodel import SQLModel
 
-from ..discovery import modules_of
 from ..errors import InputError
+from . import schema  # noqa: F401 (defines the tables)
 
 SQLITE_FILE = "tankwake.db"
 WAIT_S = 30  # for a lock or a connection
@@ -37,7 +37,6 @@ _TURN = 0x54414E4B57414B45  # the number of PostgreSQL's advisory lock: "TANKWAK
 
 
 def metadata() -> MetaData:
-    modules_of(f"{__package__}.models")
     return SQLModel.metadata
 
 

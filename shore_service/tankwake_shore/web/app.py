@@ -1,11 +1,12 @@
-"""The application: every module of `api` and `pages` contributes its routers."""
+"""The application: the routers of the modules that `api.routes` and `pages.routes` list."""
 
 from importlib.metadata import version
 from typing import Any
 
 from fastapi import Depends, FastAPI
 
-from ..discovery import modules_of
+from ..api.routes import MODULES as API
+from ..pages.routes import MODULES as PAGES
 from ..services.shore import Shore
 from . import failures
 from .access import authorise
@@ -21,10 +22,8 @@ def create_app(shore: Shore) -> FastAPI:
     app.add_middleware(BodyGate)
     failures.install(app)
     guard = [Depends(authorise), Depends(screen)]
-    for package, prefix in (("api", "/api"), ("pages", "")):
-        modules = modules_of(f"tankwake_shore.{package}")
-        # Routes are tried in order, and nearly every request is a gateway's.
-        for module in sorted(modules, key=lambda module: not hasattr(module, "public")):
+    for modules, prefix in ((API, "/api"), (PAGES, "")):
+        for module in modules:
             for name, dependencies in (("public", [Depends(screen)]), ("router", guard)):
                 if router := getattr(module, name, None):
                     app.include_router(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..cli import app
+from ..command_groups import app
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, open_shore
 from ..terminal import AsJson, show
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cli import groups
+from ..command_groups import groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading
 from ..terminal import AsJson, show, table
 from .periods import RevisionNumber

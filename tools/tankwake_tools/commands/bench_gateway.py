@@ -8,7 +8,7 @@ import typer
 
 from tankwake_shore.errors import ShoreError
 
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, progress, show, table
 
 # What each figure is, and the most that it should be on an RP2040.

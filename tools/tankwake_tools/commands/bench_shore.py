@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, progress, show, table
 
 FAILED = 1

@@ -7,7 +7,7 @@ import typer
 from tankwake_shore.errors import InputError
 
 from ..arguments import ShipFile
-from ..cli import app
+from ..command_groups import app
 from ..fuel_options import by_fuel
 from ..terminal import AsJson, show, table
 from .report import MonteCarlo, Seed, budget_table, three_ways

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cli import groups
+from ..command_groups import groups
 from ..fuel_options import by_fuel, pairs
 from ..modelled_text import Overrides, remarks
 from ..terminal import AsJson, show, table

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, show
 
 

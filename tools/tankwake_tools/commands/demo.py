@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..cli import app
+from ..command_groups import app
 from ..terminal import AsJson, progress, show
 
 USER = "demo"

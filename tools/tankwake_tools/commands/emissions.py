@@ -10,7 +10,7 @@ import typer
 from tankwake_shore.errors import InputError
 
 from ..arguments import Reason
-from ..cli import app
+from ..command_groups import app
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
 from ..terminal import AsJson, out, show, table
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..cli import groups
+from ..command_groups import groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
 from ..terminal import AsJson, show, table
 

@@ -9,7 +9,7 @@ import typer
 
 from tankwake_shore.errors import InputError
 
-from ..cli import groups
+from ..command_groups import groups
 from ..modelled_text import Overrides, check_outputs, defaults_text, remarks, with_interval
 from ..terminal import AsJson, show, table
 

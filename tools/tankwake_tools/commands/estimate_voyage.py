@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..cli import groups
+from ..command_groups import groups
 from ..modelled_text import Overrides, defaults_text, remarks, with_interval
 from ..terminal import AsJson, show, table
 

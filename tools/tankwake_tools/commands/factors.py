@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cli import app
+from ..command_groups import app
 from ..modelled_text import Overrides
 from ..terminal import AsJson, show, table
 

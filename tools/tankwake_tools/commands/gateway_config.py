@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from ..arguments import ShipFile
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, show, table
 
 

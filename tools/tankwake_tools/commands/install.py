@@ -10,7 +10,7 @@ import typer
 from tankwake_shore.errors import InputError
 
 from ..arguments import ShipFile
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, progress, show, table
 
 Port = Annotated[str, typer.Option(help="The board's USB serial port: COM3, /dev/ttyACM0.")]

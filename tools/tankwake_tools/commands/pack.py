@@ -8,7 +8,7 @@ from tankwake_shore.errors import InputError
 from tankwake_shore.times import optional_time, parse_time, readable
 
 from ..arguments import Reason, ShipFile
-from ..cli import groups
+from ..command_groups import groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
 from ..terminal import AsJson, show
 

@@ -8,7 +8,7 @@ import typer
 
 from tankwake_shore.errors import InputError
 
-from ..cli import app, groups
+from ..command_groups import app, groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
 from ..terminal import AsJson, show, table
 from .report import End, Start

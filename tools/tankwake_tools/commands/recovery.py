@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cli import app, groups
+from ..command_groups import app, groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, actor, database_url, open_shore, writing
 from ..terminal import AsJson, show
 

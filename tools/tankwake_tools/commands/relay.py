@@ -11,7 +11,7 @@ import typer
 
 from tankwake_shore.errors import InputError
 
-from ..cli import app
+from ..command_groups import app
 from ..terminal import AsJson, progress, show
 
 

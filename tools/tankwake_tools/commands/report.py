@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.table import Table
 
-from ..cli import app, groups
+from ..command_groups import app, groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading
 from ..terminal import AsJson, show, table
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..cli import app
+from ..command_groups import app
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, open_shore
 from ..terminal import progress
 

@@ -1,7 +1,7 @@
 """`tankwake ship`."""
 
 from ..arguments import ShipFile
-from ..cli import groups
+from ..command_groups import groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, reading, writing
 from ..terminal import AsJson, show, table
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from ..arguments import TableFile
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, show
 from ..terminal import table as listing
 

@@ -9,7 +9,7 @@ import typer
 from tankwake_shore.errors import InputError
 
 from ..arguments import TableFile
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, show
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..arguments import TableFile
-from ..cli import groups
+from ..command_groups import groups
 from ..terminal import AsJson, show
 
 

@@ -7,7 +7,7 @@ import typer
 
 from tankwake_shore.errors import InputError
 
-from ..cli import groups
+from ..command_groups import groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, reading, writing
 from ..terminal import AsJson, show, table
 

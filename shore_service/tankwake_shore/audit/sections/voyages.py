@@ -15,7 +15,7 @@ from ...voyages.report import EmissionsReport, build_emissions_report
 from ...voyages.tables import all_tables
 from ...voyages.voyage import Voyage
 from ..contents import section_member
-from ..statement import Section
+from ..section import Section
 
 _MEMBER = section_member("voyages")
 

@@ -1,0 +1,40 @@
+"""The modules of `api` that have routes: a `router` behind the login, or a `public` one."""
+
+from . import (
+    account,
+    emissions,
+    estimates,
+    exchange,
+    gateways,
+    health,
+    ledger,
+    login,
+    metrics,
+    packs,
+    periods,
+    reports,
+    ships,
+    tables,
+    users,
+    voyages,
+)
+
+# Routes are tried in order, and nearly every request is a gateway's.
+MODULES = (
+    exchange,
+    account,
+    emissions,
+    estimates,
+    gateways,
+    health,
+    ledger,
+    login,
+    metrics,
+    packs,
+    periods,
+    reports,
+    ships,
+    tables,
+    users,
+    voyages,
+)

@@ -1,0 +1,46 @@
+"""The modules of `pages` that have routes: a `router` behind the login, or a `public` one."""
+
+from . import (
+    account,
+    api_guide,
+    compliance,
+    emissions,
+    factors,
+    fleet,
+    gateway,
+    ledger,
+    log,
+    login,
+    periods,
+    ship,
+    ship_file,
+    table_drafts,
+    tables,
+    tank_settings,
+    trail,
+    users,
+    voyages,
+)
+
+# Routes are tried in order.
+MODULES = (
+    account,
+    api_guide,
+    compliance,
+    emissions,
+    factors,
+    fleet,
+    gateway,
+    ledger,
+    log,
+    login,
+    periods,
+    ship,
+    ship_file,
+    table_drafts,
+    tables,
+    tank_settings,
+    trail,
+    users,
+    voyages,
+)

@@ -1,0 +1,23 @@
+"""The database's tables, which importing their modules defines."""
+
+from .models import (
+    accounts,
+    gateways,
+    ledger,
+    packs,
+    periods,
+    ships,
+    summaries,
+    voyages,
+)
+
+MODULES = (
+    accounts,
+    gateways,
+    ledger,
+    packs,
+    periods,
+    ships,
+    summaries,
+    voyages,
+)
