@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Ints
+from ..readings.dating import TimeFault
 from ..ships.description import ShipDescription
 from .batches import Batch
 from .entries import Delivery, Entry, Remark
@@ -18,6 +19,7 @@ from .operations import Operation, place_operations
 from .stocks import FuelStock, fuel_stock
 from .tank_findings import about_tanks
 from .tanks import TankSeries
+from .time_findings import misdated_scans
 from .timeline import Timeline
 from .weighing import Restatement, WeighedTank
 
@@ -58,7 +60,11 @@ def _fastest_kg_s(ship: ShipDescription, tanks: Sequence[TankSeries]) -> float:
 
 
 def keep_books(
-    ship: ShipDescription, line: Timeline, tanks: Sequence[TankSeries], entries: Mapping[int, Entry]
+    ship: ShipDescription,
+    line: Timeline,
+    tanks: Sequence[TankSeries],
+    entries: Mapping[int, Entry],
+    time_faults: Sequence[TimeFault] = (),
 ) -> Books:
     """Volumes come first, as they say what mixed with what. Then `tanks` are weighed again for the mix."""
     delivered = {n: Batch.delivered(n, one) for n, one in entries.items() if isinstance(one, Delivery)}
@@ -73,7 +79,7 @@ def keep_books(
     weighed = [WeighedTank(series, batches, mixes[series.tank.id]) for series in tanks]
     restated = [one for tank in weighed for one in tank.restatements()]
     books, checks = {}, dict[int, NoteCheck]()
-    findings = list(about_tanks(line, tanks, restated, entries))
+    findings = [*about_tanks(line, tanks, restated, entries), *misdated_scans(time_faults)]
     for code, (_, marks, operations) in zip(codes, placed, strict=True):
         stock = fuel_stock(code, line, tanks)
         events = events_of(stock, operations, weighed, restated, entries, ship.mass_basis)

@@ -34,7 +34,7 @@ class Evidence:
     def books(self) -> Books:
         ship, line, entries = self.ship, self.timeline, dict(sorted(self.entries.items()))
         tanks = [TankSeries(ship, tank, self.scans, line, self.publications, entries) for tank in ship.tanks]
-        return keep_books(ship, line, tanks, entries)
+        return keep_books(ship, line, tanks, entries, self.scans.time_faults)
 
     @property
     def tanks(self) -> list[TankSeries]:

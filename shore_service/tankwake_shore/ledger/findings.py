@@ -31,6 +31,7 @@ Kind = Literal[
     "unknown_heel",
     "unusable_sounding",
     "cut_short",
+    "misdated_scans",
     "no_stocktake",
     "unknown_tank",
     "no_factor",

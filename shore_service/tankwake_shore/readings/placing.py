@@ -27,6 +27,7 @@ class Placement(IntEnum):
     RECEIPT = 2  # counted back from a batch's arrival: the latest that it can have been
     NEIGHBOURS = 3  # midway in the room that the boots before and after leave
     NOWHERE = 4
+    WEEK_ROLLOVER = 5  # 1024 weeks after the time that it states
 
 
 class Receipt(NamedTuple):

@@ -1,5 +1,6 @@
 """Records as columns. The layouts are those of `tankwake_tables.record`."""
 
+import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tankwake_tables import batch, record
+from tankwake_tables import batch, envelope, record
 from tankwake_tables.errors import FormatError
 
 from ..arrays import Floats, Ints, Mask
-from .placing import Placement, Receipt, Times, place
+from .dating import TimeFault, date_scans
+from .judging import Anchor
+from .placing import Placement, Times
 
 Rows = NDArray[np.void]
 
@@ -43,7 +46,7 @@ READING = np.dtype(
         ("mass_air_kg", "<i4"),
     ]
 )
-
+_SIGNED_AT = struct.Struct(f"<{envelope.HEADER_BYTES + 76}xHI")  # a batch's boot and uptime
 
 # A signed batch, the bytes of its records that an earlier one brought, and when it was received.
 StoredBatch = tuple[bytes, int, int]
@@ -56,12 +59,13 @@ class Run:
     gateway_id: str
     records: bytes
     batches: Sequence[StoredBatch] = ()
+    anchor: Anchor | None = None  # that the batches before these left
 
     @classmethod
-    def of(cls, gateway_id: str, batches: Sequence[StoredBatch]) -> "Run":
-        return cls(
-            gateway_id, b"".join([batch.records_of(one)[known:] for one, known, _ in batches]), batches
-        )
+    def of(cls, gateway_id: str, batches: Sequence[StoredBatch], anchor: Anchor | None = None) -> "Run":
+        """Return the run of these batches, which follow one another."""
+        records = b"".join([batch.records_of(message)[known:] for message, known, _ in batches])
+        return cls(gateway_id, records, batches, anchor)
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,7 @@ class Scans:
     untimed: int  # scans left out because nothing says when they were taken
     placement: Ints  # a Placement
     time_doubt_s: Floats  # how far a placed time may be off; infinite where it is only an upper bound
+    time_faults: Sequence[TimeFault] = ()  # of all the scans that were read, whichever are selected
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -96,6 +101,7 @@ class Scans:
             self.untimed,
             self.placement[which],
             self.time_doubt_s[which],
+            self.time_faults,
         )
 
 
@@ -144,26 +150,28 @@ def _record_ends(rows: Rows) -> Ints:
     return np.cumsum(record.HEADER_BYTES + record.READING_BYTES * rows["tank_count"].astype(np.int64))
 
 
-def _receipts(run: Run, rows: Rows) -> list[Receipt]:
-    if not run.batches:
-        return []
-    lengths = [len(batch.records_of(message)) - known for message, known, _ in run.batches]
-    last_rows = np.searchsorted(_record_ends(rows), np.cumsum(lengths))
-    bringing = np.unique(np.searchsorted(last_rows, np.flatnonzero(rows["clock"] == record.CLOCK_NONE)))
-    requests = [(index, batch.decode(run.batches[index][0])) for index in bringing.tolist()]
-    return [
-        Receipt(last_rows[index], one.boot, one.uptime_s, run.batches[index][2]) for index, one in requests
-    ]
+def _dated(run: Run, rows: Rows) -> tuple[Times, list[TimeFault]]:
+    lengths = np.array(
+        [len(batch.records_of(message)) - known for message, known, _ in run.batches], np.int64
+    )
+    arrivals = [(received_s, *_SIGNED_AT.unpack_from(message)) for message, _, received_s in run.batches]
+    ends = np.searchsorted(_record_ends(rows), np.cumsum(lengths), "right")
+    bringing = np.flatnonzero(lengths > 0)
+    return date_scans(
+        run.gateway_id, rows, ends[bringing], np.array(arrivals, np.int64)[bringing], run.anchor
+    )
 
 
-def _times(runs: Sequence[Run], rows: Rows, owner: Ints) -> Times:
-    times = Times.recorded(rows)
-    for index in np.unique(owner[times.placement == Placement.NOWHERE]).tolist():
-        own = slice(*np.searchsorted(owner, [index, index + 1]))
-        found = place(rows[own], _receipts(runs[index], rows[own]))
-        times.time_s[own], times.doubt_s[own] = found.time_s, found.doubt_s
-        times.placement[own] = found.placement
-    return times
+def _times(runs: Sequence[Run], rows: Rows, owner: Ints) -> tuple[Times, list[TimeFault]]:
+    times, faults = Times.recorded(rows), []
+    for index, run in enumerate(runs):
+        if run.records:
+            own = slice(*np.searchsorted(owner, [index, index + 1]))
+            dated, own_faults = _dated(run, rows[own])
+            times.time_s[own], times.doubt_s[own] = dated.time_s, dated.doubt_s
+            times.placement[own] = dated.placement
+            faults += own_faults
+    return times, faults
 
 
 def unpack(runs: Sequence[Run]) -> Scans:
@@ -184,8 +192,8 @@ def unpack(runs: Sequence[Run]) -> Scans:
     owner = np.searchsorted(np.cumsum([len(run.records) for run in runs]), _record_ends(rows))
     gateway_id = np.array([run.gateway_id for run in runs], dtype=np.str_)[owner]
 
-    times = _times(runs, rows, owner)
+    times, faults = _times(runs, rows, owner)
     timed = np.flatnonzero(times.placement != Placement.NOWHERE)
     untimed = len(rows) - len(timed)
-    scans = Scans(rows, times.time_s, gateway_id, readings, untimed, times.placement, times.doubt_s)
+    scans = Scans(rows, times.time_s, gateway_id, readings, untimed, times.placement, times.doubt_s, faults)
     return scans.select(timed[np.argsort(times.time_s[timed], kind="stable")])

@@ -14,7 +14,7 @@ from tankwake_tables.errors import FormatError
 from .. import signing
 from ..errors import BatchRefusedError
 from ..storage.models.gateways import Batch, Gap, Gateway
-from .batch_index import index_of
+from .batch_index import judged_index
 from .delivery import pack_to_offer, pieces_for
 from .gaps import Cause, note_gap
 from .shore import Shore, Work
@@ -94,7 +94,8 @@ def _store(work: Work, gateway: Gateway, request: batch.Batch, heads: list[bytes
     if known == count:
         return
     row = {"gateway_id": gateway.id, "received_s": work.now_s, "message": message}
-    work.session.connection().execute(_NEW_BATCH, row | index_of(request, gateway.last_seq))
+    index, gateway.clock_anchor = judged_index(request, gateway.last_seq, work.now_s, gateway.clock_anchor)
+    work.session.connection().execute(_NEW_BATCH, row | index)
     gateway.last_seq, gateway.head = request.first_seq + count - 1, request.head
 
 

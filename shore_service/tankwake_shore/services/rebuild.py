@@ -13,7 +13,7 @@ from tankwake_tables.errors import FormatError
 from .. import signing
 from ..storage.models.gateways import Batch, Gap, Gateway
 from . import summaries
-from .batch_index import index_of
+from .batch_index import judged_index
 from .changes import log_change
 from .gaps import Cause
 from .gateways import gateways_of
@@ -90,6 +90,7 @@ def _state(gateway: Gateway, links: list[_Link]) -> dict[str, object]:
 def _derive(gateway: Gateway, links: list[_Link]) -> Mends:
     seq, head, missing = 0, record.chain_start(bytes.fromhex(gateway.id)), 0
     due: Mends = []
+    anchor = None
     for link in links:
         row, request = link.row, link.request
         restored = isinstance(row, Gap) and row.cause == Cause.RESTORE
@@ -104,14 +105,16 @@ def _derive(gateway: Gateway, links: list[_Link]) -> Mends:
             due.append((row, {"first_seq": seq + 1, "last_seq": link.last_seq, "head": head}))
             missing += link.last_seq - seq
         elif batch.heads(request)[seq + 1 - request.first_seq] == head:
-            due.append((row, index_of(request, seq)))
+            index, anchor = judged_index(request, seq, row.received_s, anchor)
+            due.append((row, index))
             head = request.head
         else:
             raise FormatError(f"batch {row.id}: does not continue the chain at record {seq}")
         seq = link.last_seq
     if gateway.last_seq > seq and gateway.head != head:
         raise FormatError(f"records {seq + 1} to {gateway.last_seq} were acknowledged, and are missing")
-    return [*due, (gateway, {"last_seq": seq, "head": head, "missing": missing} | _state(gateway, links))]
+    chain = {"last_seq": seq, "head": head, "missing": missing, "clock_anchor": anchor}
+    return [*due, (gateway, chain | _state(gateway, links))]
 
 
 def _mend(work: Work, wrong: Mends) -> None:

@@ -9,7 +9,7 @@ from sqlalchemy import insert
 from sqlmodel import SQLModel, select
 
 from tankwake_shore.services import gateways, ledger, packs, ships, voyages
-from tankwake_shore.services.batch_index import index_of
+from tankwake_shore.services.batch_index import index_of, judged_index
 from tankwake_shore.services.shore import Shore, Work
 from tankwake_shore.storage.models.gateways import Batch, Gateway
 from tankwake_shore.storage.models.packs import Pack, PackPart, TableVersion
@@ -33,9 +33,11 @@ def _copy_pack(work: Work, from_id: str, to_id: str) -> None:
 
 def _rows(gateway: BenchGateway, scans: int) -> Iterator[tuple[float, dict[str, object]]]:
     """Each with how far through the ship's history it comes."""
+    anchor = None
     for request, message in gateway.batches(scans, _SCANS_A_BATCH):
-        index = index_of(request, request.first_seq - 1)
-        row = {"gateway_id": gateway.id.hex(), "received_s": index["last_time_s"], "message": message}
+        received_s = index_of(request, request.first_seq - 1)["last_time_s"]
+        index, anchor = judged_index(request, request.first_seq - 1, received_s, anchor)
+        row = {"gateway_id": gateway.id.hex(), "received_s": received_s, "message": message}
         yield gateway.sent / scans, row | index
 
 

@@ -65,7 +65,7 @@ class BenchGateway:
             b"".join(records),
             nonce=os.urandom(8),
             boot=1,
-            uptime_s=self.sent * SCAN_INTERVAL_S,
+            uptime_s=max(self.sent - 1, 0) * SCAN_INTERVAL_S,
             shore_key_id=self._shore_key_id,
             pack_version=self.pack_version,
             pack_digest=self._pack_digest,

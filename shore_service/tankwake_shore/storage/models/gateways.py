@@ -24,6 +24,7 @@ class Gateway(SQLModel, table=True):
     shore_key_id: str | None = None  # of the shore key that it trusts
     health: bytes | None = None
     health_s: int | None = Field(default=None, sa_type=BigInteger)
+    clock_anchor: bytes | None = None  # by which its next batch's times are judged
 
 
 class Batch(SQLModel, table=True):
@@ -42,11 +43,14 @@ class Batch(SQLModel, table=True):
     first_new_seq: int = Field(sa_type=BigInteger)
     last_seq: int = Field(sa_type=BigInteger)
     known_bytes: int  # of its records, before the first new one
-    # The span of the new scans; all of time if any of them has no clock.
+    # The span of the new scans as judged, and of wherever those without a believed time may be placed.
     first_time_s: int = Field(sa_type=BigInteger)
     last_time_s: int = Field(sa_type=BigInteger)
     received_s: int = Field(sa_type=BigInteger)
     message: bytes
+    clock_anchor: bytes | None = None  # that the batches before it left
+    # The earliest record that is needed to time its scans; None if their own times are believed.
+    leans_on_seq: int | None = Field(default=None, sa_type=BigInteger)
 
 
 class Gap(SQLModel, table=True):
