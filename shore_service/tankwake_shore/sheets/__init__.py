@@ -1,1 +1,1 @@
-"""The one place that reads and writes spreadsheets: CSV, TSV, plain text, xlsx and xls."""
+"""The one place that reads and writes spreadsheets: CSV, TSV, plain text, xlsx, xlsm, xls and PDF."""

@@ -1,5 +1,6 @@
 """Sheets, and cells that remember their place."""
 
+from bisect import bisect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -52,10 +53,16 @@ class Sheet:
     notes: tuple[str, ...] = ()
     hides_percents: bool = False  # nothing tells a cell that shows 0.5 % from one that shows 0.005
     unread: Mapping[str, str] = field(default_factory=dict)  # the workbook's sheets past a limit, and why
+    page_starts: tuple[int, ...] = ()  # of a PDF, each page's first row
 
     @property
     def place(self) -> str:
         return f"{self.file}, sheet {self.name}" if self.name else self.file
+
+    def pages(self, first: int, last: int) -> str:
+        """Where a PDF has these rows, as ` (page 3)`; nothing for other files."""
+        start, end = (bisect(self.page_starts, row) for row in (first, last))
+        return f" (pages {start} to {end})" if start < end else f" (page {start})" if start else ""
 
     def cell(self, row: int, column: int) -> "Cell":
         values = self.rows[row]
@@ -71,7 +78,8 @@ class Cell:
 
     @property
     def place(self) -> str:
-        return f"{self.sheet.place}, row {self.row + 1}, column {column_letters(self.column)}"
+        page = self.sheet.pages(self.row, self.row) if self.sheet.page_starts else ""
+        return f"{self.sheet.place}, row {self.row + 1}{page}, column {column_letters(self.column)}"
 
     @property
     def text(self) -> str:

@@ -16,14 +16,16 @@ __all__ = ["MAX_CELLS", "MAX_ROWS", "choose_sheet", "read_sheets"]
 def read_sheets(
     name: str, data: bytes, *, encoding: str | None = None, decimal_mark: DecimalMark | None = None
 ) -> list[Sheet]:
-    """Every sheet that holds something; a text file is one sheet."""
+    """Every sheet that holds something; a text file or a PDF is one sheet."""
     if len(data) > MAX_FILE_BYTES:
         raise TooLargeError(f"{name}: larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB")
     delimiter = ""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets = read_workbook(name, data)
-    elif data.startswith(b"%PDF"):
-        raise InputError(f"{name}: a PDF cannot be read; save its text, or convert it to xlsx")
+    elif data.startswith(b"%PDF") or (b"%PDF-" in data[:1024] and b"%%EOF" in data[-1024:]):
+        from .pdf.document import read_pdf  # slow to import, and seldom needed
+
+        sheets = [read_pdf(name, data)]
     else:
         text, code_page = decode(data, name, encoding)
         if "\0" in text:
