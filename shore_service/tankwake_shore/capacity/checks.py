@@ -1,6 +1,7 @@
 """Suspect cells in a capacity table, and what an engineer does about them: correct or accept each by name."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 
@@ -30,6 +31,12 @@ class Suspect:
     @property
     def unit(self) -> str:
         return "m3" if self.block in (VOLUME, VOLUME_CORRECTION) else "mm"
+
+    @property
+    def in_words(self) -> str:
+        """The cell, its value and likely value, and why it is suspect."""
+        figures = "" if self.likely is None else f" is {self.value:.9g} {self.unit}, likely {self.likely:.9g}"
+        return f"{self.name}{figures}: {self.why}"
 
 
 def level_correction_name(index: int) -> str:
@@ -129,20 +136,26 @@ def open_suspects(table: CapacityTable) -> list[Suspect]:
 
 def correct(table: CapacityTable, name: str, value: float) -> CapacityTable:
     """The table with one cell changed, suspect or not, and the change on record."""
-    if name.endswith(":gap"):
-        raise InputError(
-            f"{name} stands for missing rows: accept it, or add them to the file and import again"
-        )
-    block, row, column = _locate(table, name)
-    grid = _blocks(table)[block]
-    if not math.isfinite(value):
-        raise InputError(f"{name}: {value} is not a number")
-    name = cell_name(block, grid.level_mm[row], column_names(grid)[column])
+    return correct_cells(table, {name: value})
+
+
+def correct_cells(table: CapacityTable, values: Mapping[str, float]) -> CapacityTable:
+    """The table with these cells, by name, changed, and each change on record."""
     content = table.model_dump()
     grids = [content["volume_m3"], *content["level_corrections"], content["volume_correction_m3"]]
-    grids[list(_blocks(table)).index(block)]["values"][row][column] = value
-    content["corrections"].append(Correction(name=name, was=grid.values[row][column], value=value))
-    return validate(CapacityTable, content, name)
+    for name, value in values.items():
+        if name.endswith(":gap"):
+            raise InputError(
+                f"{name} stands for missing rows: accept it, or add them to the file and import again"
+            )
+        block, row, column = _locate(table, name)
+        grid = _blocks(table)[block]
+        if not math.isfinite(value):
+            raise InputError(f"{name}: {value} is not a number")
+        name = cell_name(block, grid.level_mm[row], column_names(grid)[column])
+        grids[list(_blocks(table)).index(block)]["values"][row][column] = value
+        content["corrections"].append(Correction(name=name, was=grid.values[row][column], value=value))
+    return validate(CapacityTable, content, next(iter(values)) if len(values) == 1 else "the corrections")
 
 
 def accept(table: CapacityTable, *names: str) -> CapacityTable:

@@ -12,6 +12,7 @@ from ..capacity.amending import Amendment, amend
 from ..capacity.checks import Suspect
 from ..capacity.model import Acceptance, CapacityTable, Correction, SourceFile
 from ..capacity.readiness import obstacles
+from ..capacity.review import settle
 from ..errors import ConflictError, InputError, NotFoundError
 from ..ships.description import Tank
 from ..storage.models.packs import Pack, TableDraft
@@ -132,16 +133,8 @@ def settle_suspects(
     draft = get_draft(work, ship_id, draft_id, to_change=True)
     if not correct and not accept:
         raise InputError("name a cell to correct or to accept")
-    if both := sorted(set(correct) & set(accept)):
-        raise InputError(f"{both[0]} cannot be both corrected and accepted")
-    table = table_in(draft)
-    likely = {one.name: one.likely for one in checks.find_suspects(table)}
-    table, earlier = checks.accept(table, *accept), len(table.corrections)
-    for name, given in correct.items():
-        value = likely.get(name) if given is None else given
-        if value is None:
-            raise InputError(f"{name} is not a suspect with a likely value; give its value")
-        table = checks.correct(table, name, value)
+    before = table_in(draft)
+    table, earlier = settle(before, correct, accept), len(before.corrections)
     draft.content = table.model_dump_json(exclude_none=True)
     corrected = [one.model_dump() for one in table.corrections[earlier:]]
     _log(work, draft, "correct", corrected=corrected, accepted=list(accept))

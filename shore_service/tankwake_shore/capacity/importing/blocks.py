@@ -61,6 +61,8 @@ def number_in(cell: Cell, lost_minus: bool = False) -> float:
     try:
         if lost_minus and cell.text.startswith("?"):
             return -Cell(cell.sheet, cell.row, cell.column, cell.text[1:]).number()
+        if isinstance(cell.value, str) and " " in cell.value:
+            return Cell(cell.sheet, cell.row, cell.column, words.closed_up(cell.value)).number()
         return cell.number()
     except InputError as error:
         if isinstance(error.__cause__, AmbiguousNumberError):

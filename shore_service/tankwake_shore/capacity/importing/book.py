@@ -1,45 +1,36 @@
 """From the files of a sounding book to one tank's capacity table."""
 
-import hashlib
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...documents import MAX_FILE_BYTES, parse_toml, validate
-from ...errors import InputError, TooLargeError
-from ...sheets.cells import Cell, Sheet
-from ...sheets.reading import MAX_ROWS, choose_sheet, read_sheets
+from ...documents import validate
+from ...errors import InputError
+from ...sheets.cells import Sheet
 from ..checks import Suspect, find_suspects, open_suspects
 from ..model import CapacityTable
 from ..reimport import read_exported
 from .assembly import assemble
 from .blocks import AmbiguousCellError
 from .drafting import write_draft
+from .layouts import tanks_by_layout
 from .meanings import plan_readings, reference_height_mm
-from .options import ImportOptions, LayoutError, Profile, ProfileNeededError
-from .panels import find_parts
+from .opening import MAX_FILES, MAX_RUNS, Book, Files, read_files
+from .options import ImportOptions, LayoutError, ProfileNeededError
 from .particulars import read_particulars
 from .parts import Part
-from .profiles import profiled_part
-from .runs import Run, find_runs
 from .settling import Settler, flag
-from .spaced import align
-from .suffixes import lift_units
-from .tanks import Tank, choose_tank, sort_into_tanks
+from .tanks import Tank, choose_tank
 from .volume_unit import could_be_a_tank
 
-MAX_FILES = 50
-MAX_RUNS = 5000
-_FEW_ROWS = 5
+__all__ = ["MAX_FILES", "MAX_RUNS", "Files", "ImportResult", "draft_profile", "import_table", "read_tank"]
 
 _TABLE_KEYS = {key: key for key in ("name", "reference_height_mm", "temperature_c", "resolution_m3")} | {
     "uncertainty_pct": "expanded_uncertainty_pct"
 }
+_OF_A_LAYOUT = {"reference_height_mm", "uncertainty_pct"}
 _CERTIFICATE_KEYS = {key: key for key in ("issuer", "issued_on", "valid_until")} | {
     "certificate_number": "number"
 }
-
-Files = Sequence[tuple[str, bytes]]
 
 
 @dataclass(frozen=True)
@@ -47,37 +38,6 @@ class ImportResult:
     table: CapacityTable
     suspects: list[Suspect]
     notes: list[str]  # what was read as what, and what was assumed
-
-
-def _profile(options: ImportOptions) -> Profile:
-    return parse_toml(Profile, (options.profile or "").encode(errors="replace"), "the profile")
-
-
-def _read(files: Files, options: ImportOptions, profile: Profile) -> list[list[Sheet]]:
-    if not files:
-        raise InputError("no file was given")
-    if len(files) > MAX_FILES or sum(len(data) for _, data in files) > MAX_FILE_BYTES:
-        raise TooLargeError(
-            f"{files[0][0]}: more than the limit of {MAX_FILES} files or {MAX_FILE_BYTES / 1e6:g} MB in all"
-        )
-    encoding, mark = options.encoding or profile.encoding, options.decimal_mark or profile.decimal_mark
-    books = []
-    for name, data in files:
-        books.append(read_sheets(name, data, encoding=encoding, decimal_mark=mark))
-        if sum(len(sheet.rows) for book in books for sheet in book) > MAX_ROWS:
-            raise TooLargeError(f"{name}: more than the limit of {MAX_ROWS} rows in all")
-    return books
-
-
-def _prepared(sheets: list[Sheet], options: ImportOptions, profile: Profile, alone: bool) -> list[Sheet]:
-    """The sheets of one file that are to be read, each with its cells in columns."""
-    if options.sheet and (sheets[0].name or alone):
-        sheets = [choose_sheet(sheets, options.sheet)]
-    else:
-        hidden = tuple(f"{one.place}: hidden, and not read (--sheet)" for one in sheets if one.hidden)
-        sheets = [replace(one, notes=one.notes + hidden) for one in sheets if not one.hidden] or sheets
-    mark = options.decimal_mark or profile.decimal_mark
-    return [align(sheet) if sheet.spaced else lift_units(sheet, mark) for sheet in sheets]
 
 
 def _with_particulars(content: dict[str, Any], given: dict[str, object], place: str) -> CapacityTable:
@@ -99,83 +59,22 @@ def _as_exported(table: CapacityTable, options: ImportOptions) -> ImportResult:
     return ImportResult(table, open_suspects(table), notes)
 
 
-def _text_cells(sheet: Sheet, runs: list[Run]) -> list[Cell]:
-    figures = {row for run in runs if run.sheet is sheet for row in run.rows}
-    rows = (row for row in range(len(sheet.rows)) if row not in figures)
-    return [sheet.cell(row, at) for row in rows for at, value in enumerate(sheet.rows[row]) if value != ""]
+def _opened(files: Files, options: ImportOptions, books: list[list[Sheet]]) -> Book:
+    book = Book(files, books, options)
+    if book.without_tables:
+        raise InputError(book.without_tables[0])
+    return book
 
 
-class _Book:
-    def __init__(self, books: list[list[Sheet]], options: ImportOptions, profile: Profile) -> None:
-        self.sheets = [
-            sheet for book in books for sheet in _prepared(book, options, profile, len(books) == 1)
-        ]
-        self.runs = [run for sheet in self.sheets for run in find_runs(sheet)]
-        if len(self.runs) > MAX_RUNS:
-            raise TooLargeError(f"{books[0][0].file}: more than the limit of {MAX_RUNS} pages of figures")
-        for name in (book[0].file for book in books):
-            if not any(run.sheet.file == name for run in self.runs):
-                raise InputError(f"{name}: no table was found: rows of figures, each starting with a level")
-        text = [cell for sheet in self.sheets for cell in _text_cells(sheet, self.runs)]
-        self.settler = Settler(
-            options, profile, text, [note for sheet in self.sheets for note in sheet.notes]
-        )
-
-    def tanks(self, profiled: bool = True) -> list[Tank]:
-        specs = self.settler.profile.block if profiled else []
-        found = []
-        for run in self.runs:
-            parts = (
-                [part for spec in specs if (part := profiled_part(run, spec))] if specs else find_parts(run)
-            )
-            found.append((run, parts))
-        # A certificate's pages hold figures too, but without the headings of a table.
-        files = {run.sheet.file for run in self.runs if run.is_headed}
-        found = [
-            (
-                run,
-                parts
-                if specs or run.is_headed or len(run.rows) > _FEW_ROWS or run.sheet.file not in files
-                else [],
-            )
-            for run, parts in found
-        ]
-        self.settler.notes += [
-            f"{run.place}: these figures are not used" for run, parts in found if not parts
-        ]
-        tanks = sort_into_tanks([one for one in found if one[1]], self.settler.given("volume_unit"))
-        if not tanks:
-            cause = "none of the profile's blocks is there" if specs else "no column of volumes was found"
-            raise InputError(f"{self.runs[0].place}: {cause}")
-        return tanks
-
-    def draft(self) -> str:
-        tanks = self.tanks(profiled=False)
-        wanted = self.settler.options.tank
-        return write_draft((choose_tank(tanks, wanted) if wanted else tanks[0]).parts, self.settler)
-
-    def parts_in_order(self, tank: Tank, tanks: list[Tank]) -> list[Part]:
-        specs = self.settler.profile.block
-        for number, spec in enumerate(specs, 1):
-            if not any(part.spec is spec for part in tank.parts):
-                raise InputError(
-                    f"{tank.parts[0].run.place}: block {number} of the profile was not found for this tank"
-                )
-        if len(tanks) > 1 and not all(one.label for one in tanks):
-            for other in tanks:
-                if all(part.holds == "correction" for part in other.parts):
-                    raise LayoutError(
-                        f"{other.parts[0].place}: nothing says which tank these corrections are for"
-                    )
-        return sorted(
-            tank.parts, key=lambda part: next((at for at, spec in enumerate(specs) if spec is part.spec), 0)
-        )
+def _draft(book: Book) -> str:
+    tanks = book.tanks()
+    tank = choose_tank(tanks, book.options.tank) if book.options.tank else tanks[0]
+    return write_draft(tank.parts, book.settler(tank))
 
 
 def draft_profile(files: Files, options: ImportOptions) -> str:
     """A profile, in TOML, that says what the importer found and lists what it could not tell."""
-    profile = _profile(options)
-    return _Book(_read(files, options, profile), options, profile).draft()
+    return _draft(_opened(files, options, read_files(files, options)))
 
 
 def import_table(files: Files, options: ImportOptions) -> ImportResult:
@@ -208,43 +107,69 @@ def _by_the_only_possible_mark(files: Files, options: ImportOptions) -> ImportRe
 
 
 def _import(files: Files, options: ImportOptions) -> ImportResult:
-    profile = _profile(options)
-    books = _read(files, options, profile)
+    books = read_files(files, options)
     if len(books) == 1 and (exported := read_exported(books[0])):
         return _as_exported(exported, options)
-    book = _Book(books, options, profile)
-    settler = book.settler
-    tanks = book.tanks()
+    book = _opened(files, options, books)
+    tanks = tanks_by_layout(book) if book.profile.layout else book.tanks(book.profile.block)
     tank = choose_tank(tanks, options.tank)
+    settler = book.settler(tank)
     try:
-        readings = plan_readings(book.parts_in_order(tank, tanks), settler)
-        content = assemble(readings, settler)
+        result = read_tank(book, tank, tanks, settler)
     except LayoutError as error:
         advice = "" if settler.profile.block else ". A profile can say how to read this layout"
-        raise ProfileNeededError(f"{error}{advice}", book.draft()) from error
+        raise ProfileNeededError(f"{error}{advice}", _draft(book)) from error
+    return replace(result, notes=[*book.notes, *book.unused(tanks), *result.notes])
+
+
+def _parts_in_order(tank: Tank, tanks: list[Tank], settler: Settler) -> list[Part]:
+    if fault := next((part.fault for part in tank.parts if part.fault), None):
+        raise InputError(fault)
+    specs = settler.profile.block
+    for number, spec in enumerate(specs, 1):
+        if not any(part.spec is spec for part in tank.parts):
+            raise InputError(
+                f"{tank.parts[0].run.place}: block {number} of the profile was not found for this tank"
+            )
+    for other in tanks if len(tanks) > 1 else []:
+        if all(part.holds == "correction" for part in other.parts) and not (other.label and tank.label):
+            raise LayoutError(f"{other.parts[0].place}: nothing says which tank these corrections are for")
+    return sorted(
+        tank.parts, key=lambda part: next((at for at, spec in enumerate(specs) if spec is part.spec), 0)
+    )
+
+
+def read_tank(book: Book, tank: Tank, tanks: list[Tank], settler: Settler) -> ImportResult:
+    """The table of one of a book's tanks. Raises LayoutError or UnsettledError if it needs an answer."""
+    readings = plan_readings(_parts_in_order(tank, tanks, settler), settler)
+    content = assemble(readings, settler)
     notes = [*settler.notes, *(note for part in tank.parts for note in part.notes)]
 
-    tabled = {run.sheet for run in book.runs}
-    about = settler.text if len(tanks) == 1 else tank.titles
-    given = read_particulars(about, notes)
-    if len(tanks) > 1:  # a cover sheet speaks for every tank, except of one tank's height
-        cover = read_particulars([cell for cell in settler.text if cell.sheet not in tabled], notes)
+    given = read_particulars(book.said.cells if len(tanks) == 1 else tank.titles, notes)
+    if len(tanks) > 1:  # a cover speaks for every tank, except of one tank's height
+        cover = read_particulars(book.cover, notes)
         given = {key: value for key, value in cover.items() if key != "reference_height_mm"} | given
-    given |= options.model_dump(exclude_none=True)
+    flags = book.options.model_dump(exclude_none=True)
+    flagged_height_mm = flags.pop("reference_height_mm", None) if settler.flags_yield else None
+    given |= flags | settler.profile.model_dump(exclude_none=True, include=_OF_A_LAYOUT)
+    by_ullage = content["level"] == "ullage"
     volumes = next(reading for reading in readings if reading.parts[0].holds == "volume")
-    if "reference_height_mm" not in given and (height_mm := reference_height_mm(volumes)):
+    if "reference_height_mm" not in given and (height_mm := reference_height_mm(volumes, by_ullage)):
         given["reference_height_mm"] = height_mm
         notes.append(f"the reference height is {height_mm:g} mm, the sum of sounding and ullage")
+    if flagged_height_mm and by_ullage:
+        given.setdefault("reference_height_mm", flagged_height_mm)
     if "temperature_c" not in given:
         notes.append("the volumes are taken to hold at 20 C (--temperature-c)")
     if "uncertainty_pct" not in given:
         notes.append("no uncertainty is stated, and publishing needs one (--uncertainty-pct)")
-    if content["level"] == "ullage" and "reference_height_mm" not in given:
+    if by_ullage and "reference_height_mm" not in given:
         notes.append("no reference height is stated, and publishing needs one (--reference-height-mm)")
 
     content["name"] = tank.name[:200]
+    own = {run.sheet.file for run in tank.runs} if settler.flags_yield else book.sources
     content["sources"] = [
-        {"name": name[-300:], "sha256": hashlib.sha256(data).hexdigest()} for name, data in files
+        {"name": name[-300:], "sha256": digest} for name, digest in book.sources.items() if name in own
     ]
-    table = _with_particulars(content, given, files[0][0])
+    table = _with_particulars(content, given, tank.runs[0].sheet.file)
     return ImportResult(table, find_suspects(table), list(dict.fromkeys(notes)))

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import takewhile
 
 from ...sheets.cells import column_letters
@@ -35,16 +37,27 @@ def _own_title(part: Part, others: list[Part]) -> str | None:
     def texts(one: Part) -> list[str]:
         return [*(words.normal(cell.value) for cell in one.run.titles), *map(one.run.heading, one.run.filled)]
 
+    def texts_of_the_kind(one: Part) -> list[str]:
+        """Without the tank's name, so that the words are found for the next tank too."""
+        name = words.normal(one.run.tank_name)
+        return [
+            piece.strip(" -,:") for text in texts(one) for piece in (text.split(name) if name else [text])
+        ]
+
     theirs = " ".join(text for other in others for text in texts(other))
-    return next((text for text in texts(part) if text not in theirs), None)
+    return next((text for text in texts_of_the_kind(part) if text not in theirs), None)
 
 
-def _block(part: Part, parts: list[Part]) -> list[str]:
+def _block(part: Part, parts: list[Part], table: str) -> list[str]:
     sheet = part.run.sheet
     files = {one.run.sheet.file for one in parts}
     sheets = {one.run.sheet.name for one in parts if one.run.sheet.file == sheet.file}
     stacked = [one for one in parts if one.run.sheet is sheet and one.run is not part.run]
-    lines = ["", f"# {' '.join(part.place.split())}", "[[block]]"]
+    lines = ["", f"# {' '.join(part.place.split())}", f"[[{table}]]"]
+    if part.spec:
+        return lines + [
+            _line(key, value) for key, value in part.spec.model_dump(exclude_defaults=True).items()
+        ]
     if len(files) > 1:
         lines.append(_line("file", _pattern(sheet.file, files)))
     if len(sheets) > 1:
@@ -57,9 +70,9 @@ def _block(part: Part, parts: list[Part]) -> list[str]:
     lines += [
         _line("level_column", column_letters(part.levels[0].index)),
         _line("columns", part.columns),
-        _line("holds", part.holds, "volume|correction"),
-        _line("by", by, "trim|list|degree of list|level"),
-        _line("unit", part.unit, units),
+        _line("holds", part.holds, "volume|correction", "what these columns hold"),
+        _line("by", by, "trim|list|degree of list|level", "what they are headed by"),
+        _line("unit", part.unit, units, "the unit of their figures"),
     ]
     if part.axes and not part.per_degree:
         lines.append(
@@ -82,26 +95,88 @@ def _join_unknown(parts: list[Part]) -> list[Part]:
     return joined
 
 
-def write_draft(parts: list[Part], settler: Settler) -> str:
-    parts = _join_unknown([part for part in parts if not part.run.continues])
+def block_lines(parts: list[Part], table: str = "block") -> list[str]:
+    """A block for each part of a tank's first pages."""
+    parts = _join_unknown([part for part in parts if not part.run.continues] or parts)
+    return [line for part in parts for line in _block(part, parts, table)]
+
+
+def setting_lines(stated: Mapping[str, str | None], settler: Settler) -> list[str]:
+    """The settings that were given, and those of `stated`, open where nothing settles them."""
+    lines = [
+        _line(key, settler.given(key) or value, CHOICES[key], QUESTIONS[key]) for key, value in stated.items()
+    ]
+    lines += [_line(key, settler.given(key)) for key in CHOICES if key not in stated and settler.given(key)]
+    heights = settler.profile.model_dump(
+        exclude_none=True, include={"reference_height_mm", "uncertainty_pct"}
+    )
+    return lines + [_line(key, value) for key, value in heights.items()]
+
+
+def likely_questions(parts: list[Part], settler: Settler) -> dict[str, str | None]:
+    """The settings that such parts need, each with what the book states."""
+    parts = _join_unknown([part for part in parts if not part.run.continues] or parts)
     level = parts[0].levels[0]
     axes = {axis for part in parts for axis in part.axes}
-    corrections = sum(part.holds != "volume" for part in parts)
-    stated = {"level": level.kind, "level_unit": level.unit}
+    # Where no heading tells soundings from ullages, the volumes do.
+    stated = {"level_unit": level.unit} | ({"level": level.kind} if level.kind else {})
     for axis, key in (("trim", "stern_trim"), ("list", "starboard_list")):
         if axes & {axis, UNNAMED} or any(not part.holds for part in parts):
             stated[key] = settler.stated_sign(axis)
+    corrections = sum(part.holds != "volume" for part in parts)
+    if corrections and level.kind != "sounding":
+        stated["corrections"] = None
     if corrections > 1:
-        stated["read_at"] = None
+        stated |= {"read_at": None, "first_correction": None}
+    return stated
+
+
+def file_lines(settler: Settler) -> list[str]:
+    """The top of a draft, with the settings that hold for whole files."""
     lines = ["# How to read this sounding book. Remove the # before each open line, and keep one choice."]
-    lines += [
-        _line(key, settler.given(key) or value, CHOICES[key], QUESTIONS[key]) for key, value in stated.items()
+    return lines + [
+        _line(key, settler.given(key)) for key in ("decimal_mark", "encoding") if settler.given(key)
     ]
-    lines += [
-        _line(key, settler.given(key))
-        for key in (*CHOICES, "decimal_mark", "encoding")
-        if key not in stated and settler.given(key)
-    ]
-    if corrections > 1:
-        lines.append("# Level corrections are applied in the order of their blocks.")
-    return "\n".join([*lines, *(line for part in parts for line in _block(part, parts)), ""])
+
+
+def write_draft(parts: list[Part], settler: Settler) -> str:
+    """A profile for the one layout of these parts."""
+    settings = setting_lines(likely_questions(parts, settler), settler)
+    return "\n".join([*file_lines(settler), *settings, *block_lines(parts), ""])
+
+
+@dataclass(frozen=True)
+class OpenLine:
+    """A question of a drafted profile."""
+
+    number: int  # of the line, from 0
+    key: str
+    choices: list[str]  # none, where a figure is asked for
+    question: str
+    tanks: list[str]  # of its layout
+    block: str  # its place in the book, if the question is of one block
+
+
+def open_lines(draft: str) -> list[OpenLine]:
+    """The questions of a draft that are not yet answered."""
+    lines = draft.splitlines()
+    questions, tanks, block = [], [], ""
+    for number, line in enumerate(lines):
+        if line.startswith("[["):
+            block = lines[number - 1].lstrip("# ") if "block" in line else ""
+        elif line.startswith("tanks = "):
+            tanks = [name.replace('\\"', '"') for name in re.findall(r'"((?:[^"\\]|\\.)*)"', line)]
+        elif asked := re.fullmatch(r'# (\w+) = (?:"([^"]*)"|\.\.\.)  # (.*)', line):
+            choices = asked[2].split("|") if asked[2] else []
+            questions.append(OpenLine(number, asked[1], choices, asked[3], tanks, block))
+    return questions
+
+
+def answered(draft: str, answers: Mapping[int, str]) -> str:
+    """The draft with these open lines, by their numbers, filled in."""
+    lines = draft.splitlines()
+    for line in open_lines(draft):
+        if answer := answers.get(line.number):
+            figure = not line.choices and re.fullmatch(r"[1-9]\d{0,8}(?:\.\d+)?", answer)
+            lines[line.number] = _line(line.key, float(answer) if figure else answer)
+    return "\n".join(lines) + "\n" * bool(lines)

@@ -52,7 +52,15 @@ def level_columns(run: Run, indices: Sequence[int]) -> list[LevelColumn]:
         found.append(
             LevelColumn(index, kinds[0] if len(kinds) == 1 else None, units[0] if len(units) == 1 else None)
         )
+    if len(found) == 2 and not found[0].kind and found[1].kind and _is_unknown(run.heading(found[0].index)):
+        # It was taken as a level because the two add up to one height.
+        other = "sounding" if found[1].kind == "ullage" else "ullage"
+        found[0] = replace(found[0], kind=other, unit=found[0].unit or found[1].unit)
     return found
+
+
+def _is_unknown(heading: str) -> bool:
+    return not words.is_level(heading) and not words.is_unit(heading)
 
 
 def _unit_in_titles(run: Run, subjects: Sequence[re.Pattern[str]], among: dict[str, float]) -> list[str]:

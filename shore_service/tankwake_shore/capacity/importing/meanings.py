@@ -10,7 +10,7 @@ from .blocks import Attitude, Reading, read_level
 from .column_order import check_order
 from .headings import LevelColumn
 from .options import LENGTHS_MM, VOLUMES_M3, LayoutError
-from .parts import UNNAMED, Part
+from .parts import UNNAMED, Part, constant_sum
 from .settling import Settler
 from .volume_unit import must_be_cubic_metres
 
@@ -201,13 +201,19 @@ def plan_readings(parts: list[Part], settler: Settler) -> list[Reading]:
             reading.levels.append((level, LENGTHS_MM[unit]))
             reading.attitudes.append(attitudes)
         readings.append(reading)
+    if first := settler.profile.first_correction:
+        readings.sort(key=lambda reading: first not in reading.parts[0].axes)
     return readings
 
 
-def reference_height_mm(reading: Reading) -> float | None:
+def reference_height_mm(reading: Reading, by_ullage: bool) -> float | None:
     """Sounding plus ullage, where both are printed and their sum is the same all the way."""
     part, (used, used_mm) = reading.parts[0], reading.levels[0]
     others = [level for level in part.levels if level.kind and used.kind and level.kind != used.kind]
+    if by_ullage and not others:  # the soundings may stand in a column that the profile does not name
+        headed = [at for at in part.run.filled if words.SOUNDING.search(part.run.heading(at))]
+        sums_mm = (total * used_mm for at in headed if (total := constant_sum(part.run, used.index, at)))
+        return next(sums_mm, None)
     if not others or bool(others[0].unit) != bool(used.unit):
         return None
     other_mm = LENGTHS_MM[others[0].unit] if others[0].unit else used_mm

@@ -1,9 +1,10 @@
 """What the user can tell the importer: flags, and a profile for layouts that flags cannot describe."""
 
+import re
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from ...documents import Document
 from ...errors import InputError
@@ -59,12 +60,21 @@ class ImportOptions(Conventions):
     profile: str | None = Field(default=None, max_length=100_000, description="The profile's TOML text")
 
 
+def _letters(pattern: str, expected: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text.upper()):
+            raise ValueError(f"expected {expected}, found {text[:20]!r}")
+        return text.upper()
+
+    return AfterValidator(check)
+
+
 class BlockProfile(Document):
     file: str = Field(default="*", max_length=200)
     sheet: str = Field(default="*", max_length=200)
     title: str = ""
-    level_column: Annotated[str, Field(pattern="^[A-Z]{1,3}$")]
-    columns: Annotated[str, Field(pattern="^[A-Z]{1,3}(:[A-Z]{1,3})?$")]
+    level_column: Annotated[str, _letters("[A-Z]{1,3}", "a column's letter, such as A")]
+    columns: Annotated[str, _letters("[A-Z]{1,3}(:[A-Z]{1,3})?", "column letters, such as M or B:K")]
     holds: Literal["volume", "correction"]
     by: Literal["trim", "list", "degree of list", "level"]
     at: list[float] | None = None
@@ -72,8 +82,23 @@ class BlockProfile(Document):
     level_unit: LevelUnit | None = None
 
 
-class Profile(Conventions):
+class Layout(Conventions):
+    """How some of a book's tanks are to be read: those named, or else all that have every block."""
+
+    tanks: list[Annotated[str, Field(max_length=200)]] = Field(default=[], max_length=500)
+    first_correction: Literal["trim", "list"] | None = None
+    reference_height_mm: float | None = Field(default=None, gt=0, le=100_000)
+    uncertainty_pct: float | None = Field(default=None, gt=0, le=20)
     block: list[BlockProfile] = Field(default=[], max_length=50)
+
+
+class Profile(Layout):
+    layout: list[Layout] = Field(default=[], max_length=100)
+
+    def under(self, layout: Layout) -> "Profile":
+        """The profile of one layout, which takes from the top of the file what it leaves out."""
+        shared = {key: value for key, value in self if key not in ("tanks", "block", "layout")}
+        return Profile(**shared | {key: value for key, value in layout if value is not None})
 
 
 class ProfileNeededError(InputError):
@@ -82,6 +107,14 @@ class ProfileNeededError(InputError):
     def __init__(self, message: str, profile: str) -> None:
         super().__init__(message)
         self.profile = profile
+
+
+class UnsettledError(InputError):
+    """The book leaves out units or signs. `keys` are the flags that would settle them."""
+
+    def __init__(self, message: str, keys: list[str]) -> None:
+        super().__init__(message)
+        self.keys = keys
 
 
 class LayoutError(InputError):

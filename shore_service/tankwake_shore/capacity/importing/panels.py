@@ -1,51 +1,17 @@
 """Cutting a run of figures into parts, by what its headings and figures show."""
 
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby
 
+from ...sheets.cells import column_letters
 from . import words
 from .headings import LevelColumn, column_points, fixed_point, level_columns, value_unit
+from .levels import is_monotone, side_by_side
+from .names import bare_name, has_tank_word, tank_name_in
 from .options import LENGTHS_MM
 from .parts import UNNAMED, Part, Series, numbers_in
 from .runs import Run
 from .words import Point
-
-
-def _is_monotone(values: list[float]) -> bool:
-    steps = [(b > a) - (b < a) for a, b in pairwise(values) if a != b]
-    return bool(steps) and abs(sum(steps)) >= 0.5 * len(steps)
-
-
-def _panels(run: Run) -> list[tuple[list[int], list[int]]]:
-    """Tables side by side, each as its level columns and its other columns."""
-    panels: list[tuple[list[int], list[int]]] = []
-    counts = run.filled
-    indices = list(counts)
-    named = [
-        index
-        for index in indices
-        if words.is_level(run.heading(index)) and not words.CORRECTION.search(run.heading(index))
-    ]
-    leading = [index for index in indices if named and index < named[0] and run.heading(index)]
-    if len(leading) > 3 or any(words.is_unit(run.heading(index)) for index in leading):
-        leading = []
-    for at, index in enumerate(indices):
-        if index in leading:
-            continue
-        sizes = [counts[one] for one in indices[max(at - 1, 0) : at + 2]]
-        own_grid = at > 0 and len(sizes) == 3 and sizes[1] == sizes[2] and max(sizes) > 2 * min(sizes)
-        inches = bool(panels) and not panels[-1][1] and words.units_in(run.heading(index)) == ["in"]
-        starts = own_grid and (index in named or not run.heading(index))
-        if not panels or starts or (index in named and panels[-1][1]):
-            panels.append(([index], [] if panels else leading[:]))
-        elif (index in named or inches) and not panels[-1][1]:
-            panels[-1][0].append(index)
-        else:
-            panels[-1][1].append(index)
-    if len(panels) > 1 and not panels[-1][1] and counts[panels[-1][0][0]] == counts[panels[-2][0][0]]:
-        last = panels.pop()
-        panels[-1][0].extend(last[0])
-    return panels
 
 
 def _meaning(run: Run, series: list[Series]) -> str | None:
@@ -68,7 +34,7 @@ def _meaning(run: Run, series: list[Series]) -> str | None:
         return "correction"
     if sum(value < 0 for value in every) > 0.1 * len(every):
         return "correction"
-    return "volume" if len(run.rows) < 3 or not every or any(map(_is_monotone, samples)) else None
+    return "volume" if len(run.rows) < 3 or not every or any(map(is_monotone, samples)) else None
 
 
 def _name_axes(run: Run, points: list[Point]) -> dict[str, Point]:
@@ -112,6 +78,9 @@ def _long_form(run: Run, levels: list[LevelColumn], columns: list[int]) -> Part 
         and column not in volumes
         and not words.CORRECTION.search(text)
     }
+    corrections = [column for column, text in headings.items() if words.CORRECTION.search(text)]
+    corrects = len(corrections) == 1 and volumes in ([], corrections)
+    volumes = corrections if corrects else volumes
     if len(volumes) != 1 or not axes:
         return None
     rows: dict[tuple[float, ...], list[int]] = {}
@@ -128,7 +97,43 @@ def _long_form(run: Run, levels: list[LevelColumn], columns: list[int]) -> Part 
         )
         for key, found in rows.items()
     ]
-    return Part(run, levels, series, "volume", value_unit(run, volumes, False))
+    return Part(
+        run, levels, series, "correction" if corrects else "volume", value_unit(run, volumes, corrects)
+    )
+
+
+def _column_for_each_tank(run: Run, levels: list[LevelColumn], columns: list[int]) -> list[Part]:
+    """Curves under the names of tanks. `1P` is a tank, not a list, if nothing speaks of list or upright."""
+    if not run.heading_rows or len(columns) < 2:
+        return []
+    names = {}
+    for column in columns:
+        texts = [run.sheet.cell(row, column).text for row in run.heading_rows]
+        heading = run.heading(column)
+        if words.axis_in(heading) or words.CORRECTION.search(heading) or "deg" in words.units_in(heading):
+            return []
+        own = [bare_name(text) for text in texts if not words.is_unit(words.normal(text))]
+        if any(map(words.is_number, own)):
+            return []
+        if not words.EXTRA.search(heading) and is_monotone(list(numbers_in(run, column, 200).values())):
+            names[column] = next(filter(None, map(tank_name_in, texts[::-1])), "") or " ".join(own).strip()
+    named = [name for name in names.values() if tank_name_in(name)]
+    sided = all(words.point_in(words.normal(name)) and not has_tank_word(name) for name in named)
+    listing = any(words.LIST.search(text) for text in [*run.context[:3], run.heading(levels[0].index)])
+    if len(named) < 2 or len(set(names.values())) < len(names) or (sided and listing):
+        return []
+    unit = value_unit(run, list(names), False)
+    return [
+        Part(
+            run,
+            levels,
+            [Series(at, {}, run.rows)],
+            "volume",
+            value_unit(run, [at], False) or unit,
+            tank_name=name,
+        )
+        for at, name in names.items()
+    ]
 
 
 def with_fixed_point(part: Part) -> Part:
@@ -158,10 +163,16 @@ def _lost_its_point(run: Run, found: list[Series], at: int) -> bool:
     return before == after or words.axis_in(heading) in after
 
 
+def _is_stray(run: Run, column: int) -> bool:
+    return column - 1 not in run.filled and 4 * run.filled[column] <= len(run.rows)
+
+
 def _panel_parts(run: Run, level_indices: list[int], columns: list[int]) -> list[Part]:
     levels = level_columns(run, level_indices)
     if long_form := _long_form(run, levels, columns):
         return [long_form]
+    if curves := _column_for_each_tank(run, levels, columns):
+        return curves
     per_degree = _per_degree(run, levels, columns)
     columns = columns[:-2] if per_degree else columns
     points = column_points(run, level_indices, columns)
@@ -179,6 +190,9 @@ def _panel_parts(run: Run, level_indices: list[int], columns: list[int]) -> list
             if _lost_its_point(run, found, found.index(series[0])):
                 cause = f"the heading {heading[:60]!r} gives no trim or list, unlike those beside it"
                 parts.append(Part(run, levels, series, None, problem=cause))
+                continue
+            if not heading and _is_stray(run, series[0].column):
+                unused.append(f"a few cells of column {column_letters(series[0].column)}")
                 continue
             worded = words.VOLUME.search(heading) or (
                 value_unit(run, [series[0].column], False) and words.units_in(heading)
@@ -205,16 +219,20 @@ def _panel_parts(run: Run, level_indices: list[int], columns: list[int]) -> list
 
 
 def _split_where_points_repeat(run: Run, series: list[Series]) -> list[list[Series]]:
-    """Volumes and their corrections may stand side by side under the same axis."""
+    """Volumes and their corrections, or several tanks, may stand side by side under the same axis."""
     marked = [bool(words.CORRECTION.search(run.heading(one.column))) for one in series]
     if True in marked[1:] and not marked[0] and words.VOLUME.search(run.heading(series[0].column)):
         return [series[: marked.index(True)], series[marked.index(True) :]]
+    width = len({one.key for one in series})
+    groups = [series[start : start + width] for start in range(0, len(series), width)]
+    if width > 1 and all([one.key for one in group] == [one.key for one in groups[0]] for group in groups):
+        return groups  # the same trims again, for the next tank
     return [series]
 
 
 def find_parts(run: Run) -> list[Part]:
     parts = []
-    for level_indices, columns in _panels(run):
+    for level_indices, columns in side_by_side(run):
         if not columns and len(level_indices) == 2:
             series = [Series(level_indices[1], {}, run.rows)]
             problem = "both columns are headed as levels"

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
-from ...sheets.cells import Cell
+from ...sheets.cells import Cell, Value
 from ...sheets.dates import parse_moment
 from . import words
 from .options import LENGTHS_MM
 
 _LABELS = {
     "tank": r"tank(?: name| no\.?| number)?|compartment(?: ident| name)?|舱名|舱号",
+    "description": r"(?:tank|compartment) descr(?:iption|\.)?|description",
+    "contents": r"contents?|product|grade|fuel(?: type| grade)?",
     "reference_height_mm": r"reference height|基准高度|参照高度",
     "uncertainty_pct": r"(?:relative )?(?:expanded )?uncertainty|(?:相对)?(?:扩展)?不确定度",
     "temperature_c": r"(?:reference|table|standard) temperature|参考温度|标准温度",
@@ -35,9 +37,14 @@ def _labelled(cells: Iterable[Cell], key: str) -> Iterator[tuple[Cell, Cell]]:
         if isinstance(cell.value, str) and (found := _PATTERNS[key].fullmatch(cell.value)):
             value = replace(cell, value=found[1]) if found[1] else cell.sheet.cell(cell.row, cell.column + 1)
             if not words.is_rule(value.value) and not any(
-                one.fullmatch(value.text) for one in _PATTERNS.values()
+                pattern.fullmatch(value.text) for other, pattern in _PATTERNS.items() if other != "contents"
             ):
                 yield cell, value
+
+
+def is_label(value: Value) -> bool:
+    """Whether a cell is one of the labels that a particular stands under."""
+    return isinstance(value, str) and any(pattern.fullmatch(value) for pattern in _PATTERNS.values())
 
 
 def labelled(cells: Iterable[Cell], key: str) -> Iterator[Cell]:
@@ -68,10 +75,16 @@ def _read(key: str, label: Cell, value: Cell) -> str | float | date | None:
     return number if re.search(needed, unicodedata.normalize("NFKC", around)) else None
 
 
+def _in_words(key: str) -> str:
+    return "the " + re.sub(r"_(?:mm|pct|c|m3)$", "", key).replace("_", " ").replace(
+        "issued on", "date of issue"
+    )
+
+
 def read_particulars(cells: list[Cell], notes: list[str]) -> dict[str, object]:
     """Keyed as ImportOptions. What is unreadable, or stated twice and differently, is noted and left out."""
     found: dict[str, object] = {}
-    for key in list(_LABELS)[1:]:
+    for key in list(_LABELS)[3:]:
         values = set()
         for label, value in _labelled(cells, key):
             try:
@@ -80,7 +93,7 @@ def read_particulars(cells: list[Cell], notes: list[str]) -> dict[str, object]:
                 read = None
             if read is None:
                 notes.append(
-                    f"{value.place}: {value.text[:60]!r} was not taken as {key}, "
+                    f"{value.place}: {value.text[:60]!r} was not taken as {_in_words(key)}, "
                     "its form or unit being unclear"
                 )
             else:
@@ -88,5 +101,5 @@ def read_particulars(cells: list[Cell], notes: list[str]) -> dict[str, object]:
         if len(values) == 1:
             found[key] = values.pop()
         elif values:
-            notes.append(f"{key} was not taken from the file, which gives several")
+            notes.append(f"{_in_words(key)} was not taken from the file, which gives several")
     return found

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from statistics import median
 
 from ...errors import InputError
 from ...sheets.cells import column_letters
@@ -43,6 +44,8 @@ class Part:
     spec: BlockProfile | None = None
     problem: str | None = None
     notes: list[str] = field(default_factory=list)
+    tank_name: str = ""  # where the column's heading names its tank
+    fault: str | None = None  # a message, with its place, that no profile would mend
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -76,3 +79,13 @@ def numbers_in(run: Run, column: int, most: int | None = None) -> dict[int, floa
         except InputError:
             continue
     return found
+
+
+def constant_sum(run: Run, first: int, second: int) -> float | None:
+    """What two columns add up to in nearly every row, as a sounding and its ullage do."""
+    ours, theirs = numbers_in(run, first, 500), numbers_in(run, second, 500)
+    sums = [ours[row] + theirs[row] for row in ours if row in theirs]
+    if len(sums) < max(3, 0.9 * len(ours)) or len(set(ours.values())) < 3:
+        return None
+    usual = median(sums)
+    return usual if sum(abs(total - usual) <= 1e-4 * usual for total in sums) >= 0.95 * len(sums) else None

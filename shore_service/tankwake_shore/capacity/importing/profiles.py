@@ -4,6 +4,7 @@ from fnmatch import fnmatchcase
 
 from openpyxl.utils import column_index_from_string
 
+from ...sheets.cells import column_letters
 from . import words
 from .headings import column_points, level_columns, value_unit
 from .options import BlockProfile
@@ -52,7 +53,14 @@ def profiled_part(run: Run, spec: BlockProfile) -> Part | None:
         per_degree,
         spec,
     )
-    if len(found) != len(columns):
+    nearer = [at for at in run.filled if level < at < columns[0] and words.is_level(run.heading(at))]
+    rows = max(run.filled[column] for column in columns)
+    if nearer and run.filled[nearer[-1]] == rows < 0.9 * run.filled[level]:
+        part.problem = (
+            f"the profile reads these by column {spec.level_column}, which has {run.filled[level]} rows to "
+            f"their {rows}; their own levels are in column {column_letters(nearer[-1])}"
+        )
+    elif len(found) != len(columns):
         part.problem = f"the profile describes {len(found)} columns here, but {len(columns)} hold figures"
     elif spec.by != "level" and not all(found):
         part.problem = f"not every column is headed by a {axis}; list them in the profile as `at`"

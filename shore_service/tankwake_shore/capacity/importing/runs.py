@@ -8,6 +8,9 @@ from itertools import pairwise
 from ...errors import InputError
 from ...sheets.cells import Cell, Sheet, Value
 from . import words
+from .margins import TankSheet
+from .names import is_shortened, tank_name_in
+from .titles import naming_cell, texts_in
 
 _HEADING_ROWS = 4
 
@@ -34,6 +37,18 @@ class Run:
     @property
     def is_headed(self) -> bool:
         return any(_is_heading(self.sheet.rows[row]) for row in self.heading_rows)
+
+    @cached_property
+    def naming_cell(self) -> Cell | None:
+        """The cell above this page that names its tank."""
+        return naming_cell(self.sheet, self.title_rows, self.heading_rows)
+
+    @property
+    def tank_name(self) -> str:
+        """What this page itself calls its tank."""
+        if isinstance(self.sheet, TankSheet):
+            return self.sheet.tank_name
+        return (tank_name_in(cell.text) or cell.text) if (cell := self.naming_cell) else ""
 
     def headings(self, column: int) -> list[str]:
         """One for each heading row, top first."""
@@ -168,18 +183,38 @@ def _goes_on(before: Run, run: Run) -> bool:
             words.normal(v) for row in one.heading_rows for v in one.sheet.rows[row] if not words.is_rule(v)
         ]
 
-    if run.heading_rows and wording(run) != wording(before):
+    first_page = before.continues or before
+    if run.tank_name and first_page.tank_name and not is_shortened(run.tank_name, first_page.tank_name):
+        return False
+    ours, theirs = sorted((wording(run), wording(before)), key=len)
+    # Some pages leave out the top of the headings; and one row alone can be no table of its own.
+    lone = len(run.rows) == 1 and run.filled.keys() == before.filled.keys()
+    topless = (
+        any(map(words.is_level, ours)) and theirs[-len(ours) :] == ours and len(wording(run)) == len(ours)
+    )
+    if run.heading_rows and not (ours == theirs or topless or lone):
         return False
     old, new = _levels(before), _levels(run)
     if not old or not new:
         return False
-    first, last, following = _levels(before.continues or before)[0][1], old[-1][1], new[0][1]
+    first, last, following = _levels(first_page)[0][1], old[-1][1], new[0][1]
     if len(old) == 1 and not before.continues:
         return following != last
     return following >= last if last >= first else following <= last
 
 
-def find_runs(sheet: Sheet) -> list[Run]:
+def _is_index(run: Run) -> bool:
+    """A list of contents or of tanks has figures too, but other words in each row and no levels."""
+    if any(
+        words.is_level(text) for row in run.heading_rows for text in map(words.normal, run.sheet.rows[row])
+    ):
+        return False
+    worded = {tuple(cell.text for cell in texts_in(run.sheet, row)) for row in run.rows[:200]} - {()}
+    return len(worded) > max(len(run.rows[:200]) / 2, 1)
+
+
+def find_runs(sheet: Sheet, notes: list[str] | None = None) -> list[Run]:
+    """The sheet's tables, a run for each page. A lone row that belongs to none is named in `notes`."""
     stretches: list[tuple[list[int], list[int]]] = [([], [])]
     for index, row in enumerate(sheet.rows):
         if _first_filled(row) < 0:
@@ -211,6 +246,8 @@ def find_runs(sheet: Sheet) -> list[Run]:
         if not rows:
             continue
         run = Run(sheet, rows, heading_rows, [row for row in above if row not in heading_rows])
+        if _is_index(run):
+            continue
         if runs and _goes_on(runs[-1], run):
             run.continues = runs[-1].continues or runs[-1]
         elif len(rows) < 2 and not run.is_headed:
@@ -220,4 +257,9 @@ def find_runs(sheet: Sheet) -> list[Run]:
             run.heading_rows = runs[-1].heading_rows
         runs += _split_at_restarts(run)
     continued = {run.continues for run in runs}
-    return [run for run in runs if len(run.rows) > 1 or run.continues or run in continued]
+    lone = [run for run in runs if len(run.rows) == 1 and not run.continues and run not in continued]
+    if notes is not None:
+        notes += [
+            f"{sheet.place}, row {run.rows[0] + 1}: one row is no table, and is not used" for run in lone
+        ]
+    return [run for run in runs if run not in lone]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ...sheets.cells import Cell
 from . import words
-from .options import ImportOptions, Profile
+from .options import ImportOptions, Profile, UnsettledError
 from .signs import stated_signs
 
 CHOICES = {
@@ -19,6 +19,7 @@ CHOICES = {
     "starboard_list": "positive|negative",
     "read_at": "raw|corrected",
     "corrections": "add|subtract",
+    "first_correction": "trim|list",
 }
 QUESTIONS = {
     "level": "whether the levels are soundings or ullages",
@@ -30,11 +31,25 @@ QUESTIONS = {
     "starboard_list": "the sign of list to starboard",
     "read_at": "whether the second level correction is read at the raw level or after the first",
     "corrections": "whether the corrections are added to the level or subtracted",
+    "first_correction": "which level correction is applied first",
 }
 
 
 def flag(key: str) -> str:
     return "--" + key.replace("_", "-")
+
+
+class Statements:
+    """What a book says in words, worked out once for all its tanks."""
+
+    def __init__(self, cells: list[Cell]) -> None:
+        self.cells = cells
+        self.texts = {words.normal(cell.value) for cell in cells}
+        self.signs = {
+            axis: {sign for text in self.texts if len(text) > 3 for sign in stated_signs(text, axis)}
+            for axis in ("trim", "list")
+        }
+        self.trim_units = {unit for text in self.texts for unit in words.trim_units_in(text)}
 
 
 @dataclass
@@ -43,12 +58,16 @@ class Settler:
 
     options: ImportOptions
     profile: Profile
-    text: list[Cell]  # every cell that is not a figure of some table
+    said: Statements  # by every cell that is not a figure of some table
     notes: list[str] = field(default_factory=list)
     asked: dict[str, str] = field(default_factory=dict)
+    flags_yield: bool = False  # in a whole book, a flag is for the tanks that leave its question open
+    needed: set[str] = field(default_factory=set)  # the flags that did settle something
+    yielded: dict[str, str] = field(default_factory=dict)  # those that the file contradicts, and how
 
     def given(self, key: str) -> str | None:
-        value: str | None = getattr(self.options, key) or getattr(self.profile, key)
+        flagged, profiled = getattr(self.options, key, None), getattr(self.profile, key)
+        value: str | None = (profiled or flagged) if self.flags_yield else (flagged or profiled)
         return value
 
     def settle(self, key: str, stated: str | None, place: str) -> str:
@@ -59,10 +78,16 @@ class Settler:
         flagged, profiled = getattr(self.options, key), getattr(self.profile, key)
         if flagged and (profiled or stated) not in (None, flagged):
             source = "the profile" if profiled else "the file"
-            raise InputError(
+            clash = (
                 f"{place}: {source} gives {profiled or stated} as {QUESTIONS[key]}, but {flag(key)} says "
                 f"{flagged}. Drop the flag; or, if the file is wrong, set {key} in a profile"
             )
+            if not self.flags_yield:
+                raise InputError(clash)
+            self.yielded[key], flagged = clash, None
+            self.notes.append(f"{flag(key)} is not used here: {source} gives {profiled or stated}")
+        elif flagged:
+            self.needed.add(key)
         if profiled and stated not in (None, profiled):
             self.notes.append(f"the profile's {key} = {profiled} overrules the file's {stated}")
         value: str | None = profiled or flagged or stated
@@ -71,20 +96,18 @@ class Settler:
         return value or CHOICES[key].partition("|")[0]
 
     def stated_sign(self, axis: str) -> str | None:
-        texts = {words.normal(cell.value) for cell in self.text if len(cell.text) > 3}
-        signs = {sign for text in texts for sign in stated_signs(text, axis)}
+        signs = set(self.said.signs[axis])
         return {1: "positive", -1: "negative"}[signs.pop()] if len(signs) == 1 else None
 
     def stated_trim_units(self) -> set[str]:
         """From titles, notes and corner cells, such as "trim in cm"."""
-        texts = {words.normal(cell.value) for cell in self.text}
-        return {unit for text in texts for unit in words.trim_units_in(text)}
+        return self.said.trim_units
 
     def says(self, phrases: Iterable[str]) -> bool:
-        texts = {words.normal(cell.value) for cell in self.text}
-        return any(phrase in text for phrase in phrases for text in texts)
+        return any(phrase in text for phrase in phrases for text in self.said.texts)
 
     def stop_if_unsettled(self) -> None:
         if self.asked:
             lines = [f"\n  {QUESTIONS[key]}: give {flag(key)} {CHOICES[key]}" for key in self.asked]
-            raise InputError(f"{next(iter(self.asked.values()))}: the file does not state{''.join(lines)}")
+            place = next(iter(self.asked.values()))
+            raise UnsettledError(f"{place}: the file does not state{''.join(lines)}", list(self.asked))

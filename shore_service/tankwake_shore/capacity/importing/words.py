@@ -15,7 +15,7 @@ def _words(latin: str, other: str = "") -> re.Pattern[str]:
 
 SOUNDING = _words(r"soundings?|sound|snd|sndg|sdg|innage|dip|peilung", "实高|测深|液深|замер|взлив")
 ULLAGE = _words(r"ullages?|ull|ulg|outage", "空高|空距|пустот")
-LEVEL = _words(r"levels?|heights?|gauge|gage|depth|h", "液位|高度|液高|уровень|высота")
+LEVEL = _words(r"levels?|lvl|heights?|gauge|gage|depth|h", "液位|高度|液高|уровень|высота")
 VOLUME = _words(r"volumes?|volumen|vol|capacity|cap|v|vtr", "容量|容积|舱容|体积|объ[её]м")
 TRIM = _words(r"trims?|trimm|v?tr|even keel|e\.?k", "纵倾值?|吃水差|平吃水|[艉艏尾首]倾|дифферент")
 LIST = _words(r"list|heel|heeling|hc|upright", "横倾(?:角度?)?|[左右]倾|正浮|крен")
@@ -25,6 +25,7 @@ EXTRA = _words(
     r"fill|full|percent|tonnes?|tons?|mt|t|kg|mass|weight|[lvt]\.?c\.?g|fsm|imom|per cm|diff",
     r"%|/ ?[cm]m|[厘毫]米容量|重量|质量",
 )
+COUNTER = re.compile(r"(?:no|nr|n|#|№|row|line|item|index|pos|s/?n|s\.? ?no|sr\.? ?no|id|序号)\.?|")
 FULL = re.compile(r"full|满舱?")
 _ZERO = _words(r"even keel|e\.?k|upright", "平吃水|正浮")
 STERN_WORDS, HEAD_WORDS = "stern|aft|astern", "head|bow|fore|fwd|forward|stem"
@@ -91,6 +92,11 @@ def feet_and_inches(text: str) -> float | None:
     return 12 * int(found[1] or 0) + float(found[2] or 0) + int(found[3] or 0) / int(found[4] or 1)
 
 
+def closed_up(text: str) -> str:
+    """A figure that was typed with a space beside its decimal point, such as `476. 64`, without it."""
+    return text.replace(" ", "") if re.fullmatch(r"-?\d+(?:\. | \.)\d+", text) else text
+
+
 @lru_cache(maxsize=4096)
 def is_number(value: Value) -> bool:
     if not isinstance(value, str):
@@ -98,7 +104,7 @@ def is_number(value: Value) -> bool:
     if value.replace(".", "", 1).isdecimal():
         return True
     return bool(value) and (
-        readings(value.removeprefix("?")) != (None, None) or feet_and_inches(value) is not None
+        readings(closed_up(value.removeprefix("?"))) != (None, None) or feet_and_inches(value) is not None
     )
 
 
