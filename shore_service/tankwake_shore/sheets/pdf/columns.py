@@ -3,6 +3,7 @@
 from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import fmean, pstdev
 
 from .lines import Line, Phrase, is_number
@@ -54,11 +55,25 @@ def find_columns(lines: Sequence[Line]) -> list[Column]:
     columns: list[Column] = []
     for column in _merged([*numbers, *words]):
         # FULL or a dash, set to the left, may stand clear of the figures that are set to the right.
-        if columns and _take_turns(columns[-1], column, lines, numbers):
+        if columns and (_take_turns(columns[-1], column, lines, numbers) or _are_thousands(columns, lines)):
             columns[-1].right = column.right
         else:
             columns.append(column)
     return columns
+
+
+def _are_thousands(columns: Sequence[Column], lines: Sequence[Line]) -> bool:
+    """Whether the last column is only the 1 of a typewriter's `1 204.5`. Unlike a level, it repeats."""
+    thousands = []
+    for line in lines if len(columns) > 1 and lines[0].phrases[0].typed else ():
+        for word, rest in pairwise([*line.phrases, None]):
+            if word and columns[-1].overlap(word) > 0:
+                if not (rest and rest.left - word.right < 0.7 * line.size and word.text.isdecimal()):
+                    return False
+                if not is_number(f"{word.text} {rest.text}"):
+                    return False
+                thousands.append(word.text)
+    return bool(thousands) and len(set(thousands)) <= len(lines) / 3 and max(map(len, thousands)) < 3
 
 
 def _take_turns(words: Column, figures: Column, lines: Sequence[Line], numbers: Sequence[Column]) -> bool:

@@ -26,6 +26,7 @@ MAX_CONTENT_BYTES = 50_000_000  # the pages' text and drawings when unpacked, wi
 
 _RULE_WIDTH_PT = 2.5
 _OUTLINES = 200  # a page with as many curves and no text may be text drawn as shapes
+_DAMAGED = "the PDF is damaged; open it and save it again"
 _ASK = "ask the yard for the tables as a workbook, or as a PDF printed from their program"
 
 logging.getLogger("pdfminer").setLevel(logging.ERROR)  # it warns of every oddity that it copes with
@@ -65,6 +66,8 @@ def _streams(page: PDFPage) -> Iterator[PDFStream]:
 
 def _check_limits(name: str, pdf: PDF) -> None:
     pages = list(islice(PDFPage.create_pages(pdf.doc), MAX_PAGES + 1))
+    if not pages:
+        raise InputError(f"{name}: {_DAMAGED}")
     advice = "save the pages that are wanted as a PDF of their own"
     if len(pages) > MAX_PAGES:
         raise TooLargeError(f"{name}: more than the limit of {MAX_PAGES} pages; {advice}")
@@ -164,16 +167,26 @@ class _Pages:
         return Sheet(self.name, "", self.rows, notes=notes, page_starts=tuple(self.starts))
 
 
+def _layouts(name: str, data: bytes) -> Iterator[LTPage]:
+    try:
+        pdf = PDF.open(io.BytesIO(data))
+        _check_limits(name, pdf)
+        for page in pdf.pages:
+            yield page.layout
+            page.close()
+    except InputError:
+        raise
+    except Exception as error:  # damage shows in pdfminer as errors of any kind
+        if any(isinstance(cause, PDFEncryptionError) for cause in (error, *error.args)):
+            raise InputError(f"{name}: the PDF is locked with a password; save a copy without it") from error
+        raise InputError(f"{name}: {_DAMAGED}") from error
+
+
 @lru_cache(maxsize=2)  # a book is read again after each question about it, and reading is slow
 def _read(name: str, data: bytes) -> Sheet:
     pages = _Pages(name)
-    pdf = PDF.open(io.BytesIO(data))
-    _check_limits(name, pdf)
-    for page in pdf.pages:
-        pages.add(page.layout)
-        page.close()
-    if not pages.starts:
-        raise ValueError("no page")
+    for layout in _layouts(name, data):
+        pages.add(layout)
     return pages.sheet()
 
 
@@ -182,12 +195,5 @@ def read_pdf(name: str, data: bytes) -> Sheet:
 
     Raises InputError for a scan, or a file that is locked, damaged or past the limits.
     """
-    try:
-        sheet = _read(name, data)
-    except InputError:
-        raise
-    except Exception as error:  # damage shows in pdfminer as errors of any kind
-        if any(isinstance(cause, PDFEncryptionError) for cause in (error, *error.args)):
-            raise InputError(f"{name}: the PDF is locked with a password; save a copy without it") from error
-        raise InputError(f"{name}: the PDF is damaged; open it and save it again") from error
+    sheet = _read(name, data)
     return replace(sheet, rows=[list(row) for row in sheet.rows])

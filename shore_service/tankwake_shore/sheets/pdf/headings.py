@@ -9,7 +9,7 @@ from itertools import groupby
 from .columns import Column, Grid
 from .lines import Line, Phrase, joined
 
-_MOST_LINES = 5
+_MOST_LINES = 7
 _MOST_LEADING_EM = 3.5
 # Nothing in its place tells a lone heading over several columns from a title over the table.
 _BAND = re.compile(
@@ -18,6 +18,7 @@ _BAND = re.compile(
     re.IGNORECASE,
 )
 _TITLE = re.compile(r"[:：]|\b(?:tank|tk|tables?|page|bunker|no\.? ?\d)|舱(?!容)|表|танк", re.IGNORECASE)
+_WRAPPED = re.compile(r"\b(?:even|by|to|per|of)$", re.IGNORECASE)
 _POINT = re.compile(r"(?<![a-z^\d])\d|^[psaf]\d|even|keel|upright|平吃水|正浮", re.IGNORECASE)
 
 
@@ -119,3 +120,19 @@ def place_headings(lines: Sequence[Line], grid: Grid) -> None:
             for cell in wanting:
                 near = max(cell.left - nearest.right, nearest.left - cell.right) < line.size
                 (home if near or home.overlap(cell) > 0 else grid.add(cell)).put(line, cell.text)
+
+
+def heading_rows(lines: Sequence[Line], grid: Grid) -> list[list[str]]:
+    """The placed headings, in as few rows as a workbook would have."""
+    rows: list[list[str]] = []
+    for at, line in enumerate(lines):
+        row = grid.row(line)
+        for column, text in enumerate(row if rows else ()):
+            if text and _WRAPPED.search(rows[-1][column]):
+                row[column], rows[-1][column] = f"{rows[-1][column]} {text}", ""
+        # A heading that is centred in a tall cell stands between the lines of its neighbours.
+        between = at and line.baseline - lines[at - 1].baseline < line.size
+        if between and not any(upper and lower for upper, lower in zip(rows[-1], row, strict=True)):
+            row = [upper or lower for upper, lower in zip(rows.pop(), row, strict=True)]
+        rows.append(row)
+    return list(filter(any, rows))

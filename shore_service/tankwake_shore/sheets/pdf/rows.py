@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from .columns import Column, Grid, find_columns, fits, with_blank_columns
-from .headings import count_headings, place_headings
+from .headings import count_headings, heading_rows, place_headings
 from .lines import Line, is_number
 
 _FIGURE = re.compile(r"[-+−–(<]? ?[.,]?\d")
@@ -120,6 +120,6 @@ class Typesetter:
             place_headings(above[len(titles) :], grid)
             rows += [_title_row(line, grid) for line in titles]
             done = start + len(body)
-            rows += map(grid.row, lines[start - len(above) + len(titles) : done])
+            rows += [*heading_rows(above[len(titles) :], grid), *map(grid.row, body)]
             self._columns = grid.columns
         return rows + [_title_row(line, None) for line in lines[done:]], bool(tables)
