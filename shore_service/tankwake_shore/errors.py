@@ -21,6 +21,14 @@ class ConflictError(ShoreError):
     """The request is well formed, but what is stored does not allow it."""
 
 
+class StaleError(ConflictError):
+    """Someone has changed the thing since the user saw it."""
+
+
+class BusyError(ShoreError):
+    """Too many requests are waiting. The same one may succeed later."""
+
+
 class UnavailableError(ShoreError):
     """The database is down, full or too busy. The same request may succeed later."""
 

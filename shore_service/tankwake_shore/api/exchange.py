@@ -3,14 +3,14 @@
 from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
-from fastapi.concurrency import run_in_threadpool
 
 from tankwake_tables import envelope
 from tankwake_tables.errors import FormatError
 
-from ..errors import BatchRefusedError, UnavailableError
+from ..errors import BatchRefusedError, BusyError, UnavailableError
 from ..services.exchange import exchange
 from ..web.access import shore_of
+from ..web.lanes import EXCHANGES
 
 public = APIRouter(tags=["gateways"])
 
@@ -29,11 +29,11 @@ async def post_batch(request: Request) -> Response:
     with suppress(FormatError):
         facts["gateway"] = envelope.gateway_of(message, envelope.BATCH).hex()
     try:
-        answer = await run_in_threadpool(exchange, shore_of(request), message)
+        answer = await EXCHANGES.run(exchange, shore_of(request), message)
     except BatchRefusedError as error:
         facts.update(outcome=error.reason, detail=str(error))
         raise
-    except UnavailableError as error:
+    except (UnavailableError, BusyError) as error:
         facts.update(outcome="unavailable", detail=str(error))
         raise
     facts["outcome"] = "accepted"

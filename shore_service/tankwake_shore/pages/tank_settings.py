@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from ..documents import parse_toml
-from ..errors import InputError
+from ..errors import InputError, StaleError
 from ..packs.aspects import in_words
 from ..services.pack_queue import Queue
 from ..services.packs import publish_pack
@@ -33,6 +33,7 @@ def settings_form(request: Request, work: ReadingDep, ship_id: str) -> Response:
 
 def _describe(work: Work, ship_id: str, form: Posted) -> None:
     """Only fields that were edited count, so a form left open does not undo a colleague's change."""
+    before = get_ship(work, ship_id)
     for name, data in form.files[:1]:
         ship = parse_toml(ShipDescription, data, name)
         if ship.id != ship_id:
@@ -46,6 +47,14 @@ def _describe(work: Work, ship_id: str, form: Posted) -> None:
         }
         for tank in get_ship(work, ship_id).tanks
     }
+    for tank in before.tanks:
+        for name, stored in settings_of(tank).items():
+            was = form.fields.get(f"was.{tank.number}.{name}", stored).strip()
+            if name in edited.get(tank.id, {}) and stored not in (was, edited[tank.id][name]):
+                raise StaleError(
+                    f"nothing was saved: someone changed {name} of tank {tank.id} from {was} to {stored} "
+                    "after you opened the form"
+                )
     change_settings(work, ship_id, edited)
 
 

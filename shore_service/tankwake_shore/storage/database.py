@@ -118,8 +118,8 @@ def _postgresql(url: URL, writes: bool) -> Engine:
             hide_parameters=True,
             isolation_level="READ COMMITTED" if writes else "REPEATABLE READ",
             pool_pre_ping=True,
-            pool_size=5,
-            max_overflow=5,
+            pool_size=6,
+            max_overflow=14,  # more than the service has threads, so that none waits for another's
             pool_timeout=WAIT_S,
         )
     except ImportError as error:

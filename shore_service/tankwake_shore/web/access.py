@@ -5,22 +5,24 @@
 
 import hashlib
 import hmac
-from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Annotated
 from urllib.parse import urlsplit
 
 from fastapi import Depends, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPBearer
 
 from ..errors import ForbiddenError, NotFoundError, NotSignedInError
 from ..services import tokens
-from ..services.fleets import Holder, Role, fleet_of
+from ..services.accounts import get_user
+from ..services.fleets import Fleet, Holder, Role, fleet_of
 from ..services.ships import list_ships
 from ..services.shore import Shore, Work
 from ..storage.models.ships import Ship
+from .lanes import DOOR
+from .preconditions import Precondition
 
 COOKIE = "tankwake_session"
 CSRF_FIELD = "csrf"
@@ -31,6 +33,7 @@ _FOR_EVERY_ROLE = ("account", "estimates", "logout")
 _FOR_ADMINISTRATORS = ("users",)
 
 _bearer = HTTPBearer(auto_error=False, description="An API token, or the token from /api/login")
+_NO_RESPONSE = Response()  # FastAPI passes the request's own
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Visitor(Holder):
     shore: Shore
     token: str = field(repr=False)
     gave_password: bool  # false for an API token
+    precondition: Precondition = field(default_factory=Precondition, compare=False)
 
     @property
     def may_change(self) -> bool:
@@ -56,8 +60,11 @@ class Visitor(Holder):
         """For a route over several ships, which the guard cannot limit."""
         return [ship for ship in list_ships(work) if ship.id in self.ships]
 
-    def writing(self) -> AbstractContextManager[Work]:
-        return self.shore.writing(self.name)
+    @contextmanager
+    def writing(self) -> Iterator[Work]:
+        """Open the transaction of a change, or raise `StaleError` if it was made from an outdated view."""
+        with self.shore.writing(self.name) as work, self.precondition.holding(work):
+            yield work
 
     def add_token(self, name: str, days: int) -> tokens.NewToken:
         if not self.gave_password:
@@ -98,10 +105,25 @@ def check_origin(request: Request) -> None:
         raise ForbiddenError("the form came from another site")
 
 
-def _visitor(shore: Shore, secret: str) -> Visitor:
+def _visitor(request: Request, secret: str) -> Visitor:
+    shore = shore_of(request)
     with shore.reading() as work:
         user, token = tokens.holder_of(work, secret)
-        return Visitor(user.name, Role(user.role), fleet_of(work, user), shore, secret, token.name is None)
+        role, fleet = Role(user.role), fleet_of(work, user)
+        precondition = _precondition(request, work, role, fleet)
+        return Visitor(user.name, role, fleet, shore, secret, token.name is None, precondition)
+
+
+def _precondition(request: Request, work: Work, role: Role, fleet: Fleet) -> Precondition:
+    """Return an empty one for another fleet's ship or user, whose version would show that it exists."""
+    path = path_of(request).removeprefix("/api")
+    ship_id, user_name = request.path_params.get("ship_id"), request.path_params.get("user_name")
+    if ship_id and ship_id.isprintable() and ship_id in fleet:
+        return Precondition.of_ship(work, ship_id, path)
+    if user_name and role == Role.ADMINISTRATOR:
+        with suppress(NotFoundError):
+            return Precondition.of_user(work, get_user(work, user_name, fleet).name, path)
+    return Precondition()
 
 
 async def admit(request: Request) -> Visitor:
@@ -112,7 +134,7 @@ async def admit(request: Request) -> Visitor:
         secret = bearer.credentials if bearer else request.cookies.get(COOKIE)
         if not secret:
             raise NotSignedInError("sign in first")
-        visitor = request.state.visitor = await run_in_threadpool(_visitor, shore_of(request), secret)
+        visitor = request.state.visitor = await DOOR.run(_visitor, request, secret)
     ship_id = request.path_params.get("ship_id")
     if ship_id is not None and ship_id not in visitor.ships:
         raise NotFoundError(f"there is no ship {ship_id}")
@@ -127,8 +149,28 @@ async def admit(request: Request) -> Visitor:
     return visitor
 
 
-async def authorise(request: Request, bearer: Annotated[object, Depends(_bearer)]) -> Visitor:
+async def _exchange_versions(request: Request, response: Response, precondition: Precondition) -> None:
+    """Take the version that a change rests on, and give the API's answers an ETag."""
+
+    def announce(mark: str) -> None:
+        if mark:
+            response.headers["ETag"] = f'"{mark}"'
+            response.headers["Cache-Control"] = "no-store"  # it marks people's changes, and not new scans
+
+    in_api = path_of(request).startswith("/api/")
+    if in_api:
+        precondition.announce = announce
+        announce(precondition.current)
+    if request.method not in _READING:
+        precondition.expect(request.headers.get("if-match"), {} if in_api else await request.form())
+
+
+async def authorise(
+    request: Request, bearer: Annotated[object, Depends(_bearer)], response: Response = _NO_RESPONSE
+) -> Visitor:
+    """Return the user who may make this request, or raise why nobody may."""
     visitor = await admit(request)
+    await _exchange_versions(request, response, visitor.precondition)
     if request.method not in _READING and not bearer:
         sent = str((await request.form()).get(CSRF_FIELD, ""))
         if not hmac.compare_digest(sent.encode(errors="replace"), visitor.csrf.encode()):
@@ -136,7 +178,8 @@ async def authorise(request: Request, bearer: Annotated[object, Depends(_bearer)
     return visitor
 
 
-def _reading(request: Request) -> Iterator[Work]:
+async def _reading(request: Request) -> AsyncIterator[Work]:
+    """It takes a connection at the route's first query, and the route's lane gives that back."""
     with shore_of(request).reading() as work:
         yield work
 

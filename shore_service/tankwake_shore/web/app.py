@@ -10,6 +10,7 @@ from ..pages.routes import MODULES as PAGES
 from ..services.shore import Shore
 from . import failures
 from .access import authorise
+from .lanes import assign_lanes
 from .limits import BodyGate, screen
 
 
@@ -26,6 +27,7 @@ def create_app(shore: Shore) -> FastAPI:
         for module in modules:
             for name, dependencies in (("public", [Depends(screen)]), ("router", guard)):
                 if router := getattr(module, name, None):
+                    assign_lanes(router)
                     app.include_router(
                         router, prefix=prefix, dependencies=dependencies, include_in_schema=bool(prefix)
                     )

@@ -22,6 +22,7 @@ _STATUSES = (
     (errors.ConflictError, 409),
     (errors.ThrottledError, 429),
     (errors.UnavailableError, 503),
+    (errors.BusyError, 503),
 )
 _REFUSALS = {"malformed": 400, "unknown_gateway": 401, "bad_signature": 401, "revoked": 403}
 _MAX_RETURN_ADDRESS = 1000
@@ -52,6 +53,10 @@ def _respond(request: Request, error: Exception) -> Response:
         status, detail = status_of(error), str(error)
         if isinstance(error, errors.ThrottledError):
             headers = {"Retry-After": str(error.wait_s)}
+        elif isinstance(error, errors.BusyError):
+            headers = {"Retry-After": "60"}
+        elif isinstance(error, errors.StaleError) and "if-match" in request.headers:
+            status = 412
     elif isinstance(error, DataError) or (isinstance(error, OverflowError) and "SQLite" in str(error)):
         status, detail = 422, "a number is too large, or a text holds a character that cannot be stored"
     elif isinstance(error, RequestValidationError):

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from fastapi import Depends, Form, Request
 
+from .preconditions import SEEN_FIELD
+
 Text = Annotated[str, Form()]
 
 
@@ -30,6 +32,7 @@ async def _posted(request: Request) -> Posted:
             posted.fields[name] = value
         elif value.filename:  # a file field that was left empty is sent without one
             posted.files.append((value.filename, await value.read()))
+    posted.fields.pop(SEEN_FIELD, None)
     return posted
 
 

@@ -44,6 +44,7 @@ class Refusal:
     cause: str
     status: int
     sent: dict[str, str]
+    fresh_page: str = ""  # where to start again, if the form was outdated
 
 
 def _number(value: float | None, decimals: int = 2) -> str:
@@ -120,6 +121,7 @@ def page(request: Request, template: str, status: int = 200, /, **content: objec
         "visitor": getattr(request.state, "visitor", None),
         "tabs": request.app.state.tabs,
         "refusal": refusal.cause if refusal else "",
+        "fresh_page": refusal.fresh_page if refusal else "",
         "sent": sent,
         "sent_to": lambda action: sent if request.scope["path"] == action else {},
     }

@@ -7,14 +7,16 @@ from fastapi import Depends, Path
 from ..services.report_views import ReportView
 from ..times import optional_time
 from .access import ReadingDep
+from .lanes import Deferred
 
 _NAME = Path(description="`live`, or a closed period and its revision, as in `3-1`")
 
 
-def _view(
+async def _view(
     work: ReadingDep, ship_id: str, report: Annotated[str, _NAME], start: str = "", end: str = ""
-) -> ReportView:
-    return ReportView(work, ship_id, report, optional_time(start, "start"), optional_time(end, "end"))
+) -> Deferred:
+    period_s = optional_time(start, "start"), optional_time(end, "end")
+    return Deferred(work, lambda: ReportView(work, ship_id, report, *period_s))
 
 
 ViewDep = Annotated[ReportView, Depends(_view)]

@@ -6,7 +6,7 @@ from typing import TypeVar
 from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 
-from ..errors import ConflictError, InputError, ShoreError
+from ..errors import ConflictError, InputError, ShoreError, StaleError
 from ..services.shore import Work
 from .access import Visitor
 from .failures import status_of
@@ -18,7 +18,8 @@ Content = TypeVar("Content")
 
 def refuse(request: Request, error: ShoreError, sent: dict[str, str]) -> None:
     """The page that this request gets takes its status, `refusal` and `sent` from here."""
-    request.state.refusal = Refusal(str(error), status_of(error), sent)
+    fresh_page = request.state.visitor.precondition.fresh_page() if isinstance(error, StaleError) else ""
+    request.state.refusal = Refusal(str(error), status_of(error), sent, fresh_page)
 
 
 def submit(
