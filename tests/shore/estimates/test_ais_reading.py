@@ -10,7 +10,17 @@ import pytest
 from tankwake_shore.errors import InputError, TooLargeError
 from tankwake_shore.estimates.ais import reading
 from tests.kit import shared_file
-from tests.shore.estimates.tracks import MMSI, STAMPS, cadastre, danish, nmea, northwards, traffic_of
+from tests.shore.estimates.tracks import (
+    MMSI,
+    STAMPS,
+    cadastre,
+    clock,
+    danish,
+    nmea,
+    northwards,
+    summed,
+    traffic_of,
+)
 
 TRACK = northwards()
 CSV = cadastre(TRACK)
@@ -114,3 +124,45 @@ def test_new_york_distances_agree_with_the_reported_speeds():
         hours = [datetime.fromisoformat(row["BaseDateTime"] + "Z").timestamp() / 3600 for row in own]
         logged_nm = np.trapezoid([float(row["SOG"]) for row in own], hours)
         assert ship.estimate.distance_nm == pytest.approx(logged_nm, rel=0.08, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("per_knot", "note"),
+    [(10, "tenths"), (100, "hundredths"), (1.852, "kilometres"), (0.5144, "metres"), (3, "are not used")],
+)
+def test_the_positions_tell_the_unit_of_speed(per_knot, note):
+    def file(scale):
+        slow, moored = northwards(speed_kn=4), [(time_s, 54, 4, 0.3) for time_s, *_ in TRACK]
+        slow, moored = ([(*report[:3], report[3] * scale) for report in track] for track in (slow, moored))
+        return cadastre(slow) + cadastre(moored, MMSI + 1)
+
+    in_knots, scaled = traffic_of(file(1)), traffic_of(file(per_knot))
+    assert not in_knots.notes and note in scaled.notes[0]
+    assert scaled.phases["manoeuvring"].hours == pytest.approx(1)
+    assert scaled.total.co2_t.value == pytest.approx(in_knots.total.co2_t.value, rel=1e-3)
+
+
+def test_a_log_keeps_time_by_its_fixes_over_midnight_and_not_without_one():
+    track = northwards(first=23 * 60 + 30)
+    lines = nmea(track, "RMC").splitlines()
+    for at, (time_s, *_) in enumerate(track[1:], 1):
+        lines[2 + 2 * at] = "$" + summed(clock(time_s, "GPGGA,%H%M%S,5500.0,N,00400.0,E,1,08,1.0,9,M,,M,,"))
+    lines[-2] = "$" + summed("GPRMC,000000,V,,,,,,,060180,,")
+    traffic = traffic_of("\n".join(lines))
+    assert (traffic.total.hours, traffic.dropped) == (pytest.approx(59 / 60), {"no_time": 1})
+
+
+def test_stamps_show_the_order_of_day_and_month_or_are_refused(monkeypatch):
+    monkeypatch.setitem(STAMPS, "slashed", lambda t, line: f"{clock(t, '%m/%d/%Y %H:%M:%S')} {line}")
+    assert traffic_of(nmea(northwards(first=9 * 24 * 60 - 30), "slashed")).total.hours == pytest.approx(1)
+    with pytest.raises(InputError, match=r"line 3: .* may be day/month or month/day"):
+        traffic_of(nmea(TRACK, "slashed"))
+
+
+def test_a_slow_ship_in_tenths_of_a_knot_is_manoeuvring():
+    rows = [
+        f"219555001,0,40,11.2,{56.5 + n / 300:.5f},2026-02-09T{6 + n // 20:02}:{3 * n % 60:02}:00"
+        for n in range(21)
+    ]
+    traffic = traffic_of("\n".join(["MMSI,STATUS,SPEED,LON,LAT,TIMESTAMP", *rows]))
+    assert (list(traffic.phases), traffic.total.co2_t.value) == (["manoeuvring"], pytest.approx(0.382, abs=5e-4))

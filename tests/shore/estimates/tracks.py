@@ -58,6 +58,25 @@ STAMPS = {
     "tag in ms": lambda t, line: f"\\{summed(f'c:{t}000')}\\{line}",
     "trailing": lambda t, line: f"{line},mast,{t}",
     "leading": lambda t, line: f"{clock(t, '%Y-%m-%dT%H:%M:%SZ')} {line}",
+    **{
+        form: lambda t, line, form=form: clock(t, form).format(line)
+        for form in (
+            "%Y/%m/%d %H:%M:%S {}",
+            "[%d.%m.%Y %H:%M:%S.000] {}",
+            "{};%Y-%m-%d;%H:%M:%S",
+            "%Y%m%d%H%M%S,{}",
+            "%Y%m%dT%H%M%SZ {}",
+            "%d-%b-%Y %I:%M:%S %p\t{}",
+            "%a %b %d %H:%M:%S UTC %Y {}",
+            "%Y-%m-%d %H:%M:%S\n{}",
+        )
+    },
+    "local": lambda t, line: (
+        f"{clock(t + 3600 * (t % 120 // 60), '%Y-%m-%d %H:%M:%S')} +0{t % 120 // 60}:00 {line}"
+    ),
+    "RMC": lambda t, line: f"${summed(clock(t, 'GPRMC,%H%M%S,A,5500.0,N,00400.0,E,0,0,%d%m%y,,'))}\n{line}",
+    "ZDA": lambda t, line: f"${summed(clock(t, 'GNZDA,%H%M%S.00,%d,%m,%Y,00,00'))}\n$GPHDT,1.0,T*34\n{line}",
+    "time in an added field": lambda t, line: "!" + summed(f"{line[1:-3]},-71,{t}"),
     "none": lambda t, line: line,
 }
 

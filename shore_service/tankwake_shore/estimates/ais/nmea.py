@@ -1,63 +1,27 @@
-"""Raw AIS logs. A message's time is its tag block's, its own line's, or that of the $PGHP before it."""
+"""Raw AIS logs: sentences, joined into messages and decoded."""
 
 import math
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime
-from functools import lru_cache, reduce
-from operator import xor
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyais
 from pyais.exceptions import AISBaseException
 
-from ...sheets.dates import parse_moment
+from .clocks import Clock, sums_to
 from .reports import MAX_MMSI, REPORT, Spool
 
-_SENTENCE = re.compile(r"(![A-Z]{2}VD[MO],([1-9]),([1-9]),(\d?),(\w?),([0-w]+),([0-5])\*[0-9A-Fa-f]{2})(.*)")
-_TAG_BLOCK = re.compile(r"\\([^\\*]*)\*([0-9A-Fa-f]{2})\\")
-_GATEHOUSE = re.compile(r"\$(PGHP,1,(\d{4}(?:,\d{1,3}){6}),[^*]*)\*([0-9A-Fa-f]{2})")
-_TAG_TIME = re.compile(r"(?:^|,)c:(\d{9,13}(?:\.\d+)?)(?:,|$)")
-_EPOCH = re.compile(r"(?<![\w.])(\d{13}|\d{10}(?:\.\d+)?)(?![\w.])")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:?\d\d)?")
+# Some receivers add fields of their own before the checksum.
+_SENTENCE = re.compile(
+    r"[!$](([A-Z]{2}VD[MO],([1-9]),([1-9]),(\d?),(\w?),[0-w]+,([0-5]))(,[^*]*)?)\*([0-9A-Fa-f]{2})(.*)"
+)
 # The bits that a message needs for its position to be whole.
 _POSITION_BITS = {1: 116, 2: 116, 3: 116, 18: 112, 19: 112, 27: 85}
 _STATIC_BITS = {5: 270, 19: 301, 24: 160}
 _AT_ANCHOR = 1
 _LONG_RANGE_NO_SPEED = 63
-
-
-def _sums_to(text: str, checksum: str) -> bool:
-    return reduce(xor, text.encode(), 0) == int(checksum, 16)
-
-
-def _epoch_s(text: str) -> float:
-    return float(text) / (1000 if float(text) > 1e11 else 1)
-
-
-def _gatehouse_time(line: str) -> float | None:
-    found = _GATEHOUSE.search(line)
-    if not found or not _sums_to(found[1], found[3]):
-        return None
-    year, month, day, hour, minute, second, ms = map(int, found[2].split(","))
-    try:
-        return datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp() + ms / 1000
-    except ValueError:
-        return None
-
-
-def _own_time(before: str, after: str) -> float | None:
-    for tags, checksum in _TAG_BLOCK.findall(before):
-        if (found := _TAG_TIME.search(tags)) and _sums_to(tags, checksum):
-            return _epoch_s(found[1])
-    around = _TAG_BLOCK.sub("", before) + " " + after
-    if found := _ISO.search(around):
-        try:
-            return parse_moment(found[0]).timestamp()
-        except ValueError:
-            return None
-    return _epoch_s(found[1]) if (found := _EPOCH.search(around)) else None
 
 
 @lru_cache(maxsize=1024)  # several stations hear each message
@@ -69,36 +33,34 @@ class _Reader:
     def __init__(self, spool: Spool) -> None:
         self.spool = spool
         self.rows: list[tuple[int, float, float, float, float, bool]] = []
-        self.announced_s: float | None = None
+        self.clock = Clock()
         self.parts: dict[tuple[str, ...], tuple[int, float | None, list[str]]] = {}
 
     def line(self, number: int, line: str) -> None:
-        if "$PGHP" in line:
-            self.announced_s = _gatehouse_time(line)
-        elif line.startswith("\\") and line.rstrip().endswith("\\"):
-            self.announced_s = _own_time(line, "") or self.announced_s
         if "VDM" not in line and "VDO" not in line:
+            self.clock.hear(line)
             return
-        announced_s, self.announced_s = self.announced_s, None
-        found = _SENTENCE.search(line)
-        if not found or not _sums_to(found[1][1:-3], found[1][-2:]):
+        match = _SENTENCE.search(line)
+        if not match or not sums_to(match[1], match[9]):
+            self.clock.time_s("", "")  # what was announced for this sentence is not the next one's
             self.spool.fault(number, "the sentence is cut short, or its checksum is wrong")
             return
-        time_s = _own_time(line[: found.start()], found[8]) or announced_s
-        sentences = [found[1]]
-        if found[2] != "1":
-            key = (found[1][:6], found[2], found[4], found[5])
+        _, fields, count, part, sequence, channel, fill_bits, added, checksum, after = match.groups("")
+        time_s = self.clock.time_s(line[: match.start()], added + " " + after)
+        sentences = [f"!{fields}*{checksum}"]  # the decoder does not check it again
+        if count != "1":
+            key = (fields[:5], count, sequence, channel)
             start, first_s, earlier = self.parts.pop(key, (number, None, []))
-            if int(found[3]) != len(earlier) + 1:
+            if int(part) != len(earlier) + 1:
                 self.spool.fault(start, "a part of the message is missing", "incomplete")
-                if found[3] != "1":
+                if part != "1":
                     return
                 start, first_s, earlier = number, None, []
-            sentences, time_s = [*earlier, found[1]], first_s or time_s
-            if found[3] != found[2]:
+            sentences, time_s = earlier + sentences, first_s or time_s
+            if part != count:
                 self.parts[key] = (start, time_s, sentences)
                 return
-        self.message(number, time_s, sentences, int(found[7]))
+        self.message(number, time_s, sentences, int(fill_bits))
 
     def message(self, number: int, time_s: float | None, sentences: list[str], fill_bits: int) -> None:
         payload = "".join(sentence.split(",")[5] for sentence in sentences)
@@ -122,7 +84,7 @@ class _Reader:
             name = getattr(message, "shipname", "") or ""
             self.spool.describe(message.mmsi, name, code, bow + stern, port + starboard)
         if kind in _POSITION_BITS and time_s is None:
-            self.spool.fault(number, "no time: it needs a tag block, a $PGHP line or a time stamp", "no_time")
+            self.spool.fault(number, f"no time: {self.clock.lack}", "no_time")
         elif kind in _POSITION_BITS and time_s:
             speed_kn = math.nan if (kind, message.speed) == (27, _LONG_RANGE_NO_SPEED) else message.speed
             anchored = getattr(message, "status", None) == _AT_ANCHOR
@@ -132,6 +94,7 @@ class _Reader:
 def read_nmea(blocks: Iterable[list[str]], spool: Spool) -> None:
     reader, done = _Reader(spool), 0
     for lines in blocks:
+        reader.clock.look_ahead(lines[::20] + lines[-2:])
         for number, line in enumerate(lines, done + 1):
             reader.line(number, line)
         done += len(lines)

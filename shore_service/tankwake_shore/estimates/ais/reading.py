@@ -17,7 +17,7 @@ from .table import read_table
 
 _BLOCK_BYTES = 500_000
 _MAX_LINE = 10_000
-_SENTENCE = re.compile(r"![A-Z]{2}VD[MO],")
+_SENTENCE = re.compile(r"[!$][A-Z]{2}VD[MO],")
 
 
 def _unpacked(file: IO[bytes]) -> IO[bytes]:

@@ -44,6 +44,7 @@ class Spool:
         self.dropped: Counter[str] = Counter()
         self.first_fault = ""
         self.count = 0
+        self.in_knots = True  # for certain, as in NMEA
         self._files = [SpooledTemporaryFile(_BUCKET_MEMORY_BYTES) for _ in range(_BUCKETS)]  # noqa: SIM115
         self._sample: Reports = np.empty(0, REPORT)
         self._stride = 1

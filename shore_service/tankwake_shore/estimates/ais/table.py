@@ -22,7 +22,7 @@ _HEADINGS = {
     "time": ("basedatetime", "timestamp", "datetime", "time", "timeutc", "timestamputc"),
     "lat": ("lat", "latitude"),
     "lon": ("lon", "longitude", "long", "lng"),
-    "speed": ("sog", "speed", "sogkn", "speedkn"),
+    "speed": ("sog", "speed", "sogkn", "speedkn", "sogknots", "speedknots", "speedoverground"),
     "status": ("status", "navigationalstatus", "navstatus"),
     "mobile": ("typeofmobile",),
     "name": ("vesselname", "name", "shipname"),
@@ -190,7 +190,7 @@ class _Table:
             for index in np.flatnonzero(np.isnan(reports[name])).tolist():
                 readable[index] &= not re.search(r"\d", column[name][index])  # a blank is only not available
         reports["mmsi"] = np.where(readable, mmsi, 0)
-        reports["speed_kn"] = np.clip(_numbers(column["speed"]), -1, 1000)
+        reports["speed_kn"] = np.clip(_numbers(column["speed"]), -1, 100_000)
         reports["anchored"] = _each(
             column["status"], lambda text: _number(text) == 1 or "anchor" in text.lower()
         )
@@ -213,7 +213,7 @@ class _Table:
 
 
 def read_table(blocks: Iterator[list[str]], spool: Spool) -> None:
-    lines = next(blocks)
+    lines, spool.in_knots = next(blocks), False
     tables = [
         (_Table(_cells(line, delimiter), delimiter, spool), number)
         for number, line in enumerate(lines[:_HEADER_WITHIN_LINES], 1)

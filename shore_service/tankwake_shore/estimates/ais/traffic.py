@@ -18,6 +18,7 @@ from .places import Grid, Route, add_routes, fitting_resolution
 from .rates import TRACK_PHASES, Rater
 from .reading import read_ais
 from .reports import Spool, Static
+from .speed_units import SpeedUnit, find_speed_unit
 from .steam import SUM_COLUMNS, Totals, TrackEstimate, burn, sum_by
 
 
@@ -71,7 +72,11 @@ def _model(spool: Spool, factors: Factors, options: Options, progress: Callable[
     routes: dict[tuple[str, str], Route] = {}
     mended: Counter[str] = Counter()
     phases = np.zeros((len(TRACK_PHASES), SUM_COLUMNS))
+    unit = SpeedUnit() if spool.in_knots else find_speed_unit(spool.batches())
     for reports in spool.batches():
+        if unit.note:
+            reports = reports.copy()
+            reports["speed_kn"] /= unit.per_knot
         if steps := clean(reports, factors, spool.dropped, mended):
             fleet = [(m, spool.statics.get(m, Static()), _known(m, options)) for m in steps.mmsi.tolist()]
             rates = [rater.rates(static, known) for _, static, known in fleet]
@@ -91,6 +96,7 @@ def _model(spool: Spool, factors: Factors, options: Options, progress: Callable[
             f"{whose} has two positions that make a track" + (counts and f" (dropped: {counts})")
         )
     notes = [f"the first fault is at {spool.first_fault}"] if spool.first_fault else []
+    notes += [unit.note] if unit.note else []
     unseen = set(options.known or ()) - {ship.mmsi for ship in ships}
     if unseen and options.mmsi is None:
         notes.append(f"particulars were given for {len(unseen)} MMSI without a track, such as {min(unseen)}")
