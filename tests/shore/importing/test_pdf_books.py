@@ -4,7 +4,10 @@ import io
 import zlib
 
 import pytest
+from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
@@ -124,6 +127,28 @@ def test_a_heading_over_several_columns_gives_each_its_sign(style):
     ]
     book = printed([["F.O.T. 5 (P)", *headings, *figures(range(0, 100, 10))]], **style)
     assert [m3(book, 50, trim) for trim in (-2, -1, 1, 3)] == [211, 210, 208, 206]
+
+
+def test_wrapped_headings_are_one_cell():
+    headings = [
+        ["Sounding", "VOLUME m3", *[None] * 5],
+        ["cm", "TRIM BY HEAD", None, "EVEN", "TRIM BY STERN", None, None],
+        ["", "2 m", "1 m", "KEEL", "1 m", "2 m", "3 m"],
+    ]
+    book = printed([[*headings, *figures(range(0, 100, 10))]], align="centre")
+    assert [m3(book, 50, trim) for trim in (-2, 0, 3)] == [211, 209, 206]
+
+
+def test_a_chinese_book():
+    pdfmetrics.registerFont(UnicodeCIDFont("STSong-Light"))
+    headings = [["", "纵倾值(m)", *[None] * 5], ["实高(cm)", *map(str, TRIMS)]]
+    book = printed([["1号燃油舱", *headings, *figures(range(0, 100, 10))]], font="STSong-Light")
+    assert m3(book, 50, 3, stern_trim="positive", volume_unit="m3", tank="1号燃油舱") == 206
+
+
+def test_a_typewriters_thousands_stay_with_their_figure():
+    rows = [[str(level), f"{980 + level:,}.5".replace(",", " ")] for level in range(0, 60, 10)]
+    assert rows_of(printed([rows], font="Courier")) == rows
 
 
 def test_panels_side_by_side():
@@ -250,8 +275,6 @@ def test_what_cannot_be_read_is_refused(make, cause):
 
 
 def test_a_lock_on_printing_only_is_no_obstacle():
-    from reportlab.lib.pdfencrypt import StandardEncryption
-
     lock = StandardEncryption("", "owner", canPrint=0, canCopy=0)
     assert rows_of(printed([figures([0, 10])], encrypt=lock)) == figures([0, 10])
 

@@ -75,6 +75,7 @@ def _long_form(run: Run, levels: list[LevelColumn], columns: list[int]) -> Part 
         for column, text in headings.items()
         if (axis := words.axis_in(text))
         and not any(map(str.isdigit, text))
+        and not words.point_in(text)
         and column not in volumes
         and not words.CORRECTION.search(text)
     }
