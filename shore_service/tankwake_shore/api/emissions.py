@@ -10,9 +10,9 @@ from ..services import overrides
 from ..services.emissions import change_of, emissions_of, parse_interval
 from ..services.overrides import StoredOverride
 from ..voyages.change import Change, Interval
-from ..voyages.exports import sheets_of, write_sheets
+from ..presentation.exports import sheets_of, write_sheets
 from ..voyages.report import EmissionsReport
-from ..voyages.tables import all_tables
+from ..presentation.voyage_tables import all_tables
 from ..web.access import ReadingDep, VisitorDep
 from ..web.paging import PagingDep
 from .voyages import download

@@ -6,7 +6,7 @@ from ..documents import MAX_FILE_BYTES
 from ..services import voyages
 from ..services.emissions import voyage_report
 from ..services.voyages import VoyageRevision
-from ..voyages.exports import MEDIA_TYPES, SheetForm, write_sheets
+from ..presentation.exports import MEDIA_TYPES, SheetForm, write_sheets
 from ..voyages.positions import Proposal
 from ..voyages.report import EmissionsReport
 from ..voyages.sheet import read_voyages, voyages_sheet

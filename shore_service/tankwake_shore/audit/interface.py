@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from ..errors import ConflictError
 from ..ledger.evidence import Evidence
 from ..readings.unpack import Run, StoredBatch
-from ..voyages.cells import Table
+from ..presentation.cells import Table
 from . import contents, examination, readings
 from . import export as exporting
 from .contents import Members

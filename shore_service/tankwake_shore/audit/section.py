@@ -11,7 +11,7 @@ from ..emissions.factors import Factors
 from ..ledger.evidence import Evidence
 from ..ledger.report import Report
 from ..sheets.writing import OutSheet
-from ..voyages.cells import Table
+from ..presentation.cells import Table
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from ..services.emissions import emissions_of
 from ..services.ships import get_ship
 from ..voyages.report import YearReport
-from ..voyages.tables import compliance_tables, factors_table
+from ..presentation.voyage_tables import compliance_tables, factors_table
 from ..web.access import ReadingDep
 from ..web.charts import Chart, Line, line_chart
 from ..web.rendering import Tab, page

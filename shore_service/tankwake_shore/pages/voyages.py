@@ -15,8 +15,8 @@ from ..services.overrides import factors_of
 from ..services.ships import get_ship
 from ..services.shore import Work
 from ..times import iso
-from ..voyages import tables
-from ..voyages.cells import text_of
+from ..presentation import voyage_tables as tables
+from ..presentation.cells import text_of
 from ..voyages.fields import STRETCH_FIELDS, from_fields, to_fields
 from ..voyages.positions import propose
 from ..voyages.report import EmissionsReport

@@ -22,7 +22,7 @@ from ..ledger.report import METHOD_VERSION
 from ..ships.description import ShipDescription
 from ..storage.models.gateways import Batch, Gateway
 from ..times import iso
-from ..voyages.cells import Table
+from ..presentation.cells import Table
 from .freezing import basis_of, stored_batches
 from .periods import get_frozen, todays_basis
 from .ships import get_ship

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from ..emissions.burnt import Figure
 from ..estimates.lmdi import EFFECT_NAMES
-from ..voyages.cells import text_of
+from ..presentation.cells import text_of
 from ..voyages.change import Change
 from ..voyages.report import LegReport
 

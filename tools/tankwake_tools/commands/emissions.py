@@ -16,7 +16,7 @@ from ..terminal import AsJson, out, show, table
 
 if TYPE_CHECKING:
     from tankwake_shore.sheets.writing import OutSheet
-    from tankwake_shore.voyages.cells import Table
+    from tankwake_shore.presentation.cells import Table
 
 group = typer.Typer(help="Emissions and compliance from a ship's measured fuel.", no_args_is_help=True)
 app.add_typer(group, name="emissions")
@@ -70,7 +70,7 @@ def _laid_out(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[ob
 
 
 def printed(tables: Iterable["Table"], *, detail: bool = False) -> Iterator[object]:
-    from tankwake_shore.voyages.cells import text_of
+    from tankwake_shore.presentation.cells import text_of
 
     for one in tables:
         if detail or not one.detail:
@@ -81,7 +81,7 @@ def printed(tables: Iterable["Table"], *, detail: bool = False) -> Iterator[obje
 
 
 def save(path: Path, sheets: Iterable["OutSheet"], json: str | None = None) -> None:
-    from tankwake_shore.voyages.exports import write_sheets
+    from tankwake_shore.presentation.exports import write_sheets
 
     suffix = path.suffix.lower()
     if suffix == ".json" and json:
@@ -113,8 +113,8 @@ def report(
 ) -> None:
     """Fuel by voyage, greenhouse gases, air pollutants, DCS, CII, EEOI, MRV, ETS, FuelEU and the limits."""
     from tankwake_shore.services.emissions import emissions_of
-    from tankwake_shore.voyages.exports import sheets_of
-    from tankwake_shore.voyages.tables import all_tables
+    from tankwake_shore.presentation.exports import sheets_of
+    from tankwake_shore.presentation.voyage_tables import all_tables
 
     with reading(data_dir) as work:
         found = emissions_of(work, ship_id, start, end, year)
@@ -140,7 +140,7 @@ def change(
     """Why measured CO2 changed between two periods, by LMDI."""
     from tankwake_shore.services.emissions import change_of, parse_interval
     from tankwake_shore.services.ships import list_ships
-    from tankwake_shore.voyages.tables import change_tables
+    from tankwake_shore.presentation.voyage_tables import change_tables
 
     periods = [
         parse_interval(text, name, gdp[side] if gdp else None, population[side] if population else None)

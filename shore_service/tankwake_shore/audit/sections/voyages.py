@@ -9,10 +9,10 @@ from ...documents import Document, parse_json, validate
 from ...emissions.factors import Factors
 from ...ledger.evidence import Evidence
 from ...ledger.report import Report
-from ...voyages.cells import Table
-from ...voyages.exports import sheets_of
+from ...presentation.cells import Table
+from ...presentation.exports import sheets_of
 from ...voyages.report import EmissionsReport, build_emissions_report
-from ...voyages.tables import all_tables
+from ...presentation.voyage_tables import all_tables
 from ...voyages.voyage import Voyage
 from ..contents import section_member
 from ..section import Section

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from ..times import readable
 from .cells import Cell, Mark, Table, VoyageLink
-from .report import YearReport
+from ..voyages.report import YearReport
 
 _HEADINGS = ("Item", "Value", "Unit")
 _SCOPES = {"within": "within the EEA", "one_end": "to or from the EEA", "outside": "outside the EEA"}

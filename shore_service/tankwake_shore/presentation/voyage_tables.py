@@ -11,10 +11,10 @@ from ..estimates.lmdi import EFFECT_NAMES
 from ..estimates.modelled import BASIS
 from ..times import readable
 from .cells import Cell, Mark, Table, VoyageLink, text_of
-from .change import Change
-from .report import Consumption, EmissionsReport, LegReport, YearReport
+from ..voyages.change import Change
+from ..voyages.report import Consumption, EmissionsReport, LegReport, YearReport
 from .scheme_tables import leg_cell, scheme_tables, year_title
-from .voyage import Voyage
+from ..voyages.voyage import Voyage
 
 PHASE_NAMES = {"sea": "At sea", "manoeuvring": "Manoeuvring", "berth": "At berth"}
 _VERDICTS = {

@@ -1,0 +1,1 @@
+"""Results as people read them: tables for pages, the command line and exports. Nothing here calculates."""
