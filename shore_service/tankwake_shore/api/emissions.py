@@ -6,13 +6,13 @@ from fastapi import APIRouter, Depends, Response
 
 from ..documents import Document
 from ..emissions.factors import Override
+from ..presentation.exports import sheets_of, write_sheets
+from ..presentation.voyage_tables import all_tables
 from ..services import overrides
 from ..services.emissions import change_of, emissions_of, parse_interval
 from ..services.overrides import StoredOverride
 from ..voyages.change import Change, Interval
-from ..presentation.exports import sheets_of, write_sheets
 from ..voyages.report import EmissionsReport
-from ..presentation.voyage_tables import all_tables
 from ..web.access import ReadingDep, VisitorDep
 from ..web.paging import PagingDep
 from .voyages import download

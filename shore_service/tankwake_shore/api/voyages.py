@@ -3,10 +3,10 @@
 from fastapi import APIRouter, Response, UploadFile
 
 from ..documents import MAX_FILE_BYTES
+from ..presentation.exports import MEDIA_TYPES, SheetForm, write_sheets
 from ..services import voyages
 from ..services.emissions import voyage_report
 from ..services.voyages import VoyageRevision
-from ..presentation.exports import MEDIA_TYPES, SheetForm, write_sheets
 from ..voyages.positions import Proposal
 from ..voyages.report import EmissionsReport
 from ..voyages.sheet import read_voyages, voyages_sheet

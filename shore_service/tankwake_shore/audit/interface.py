@@ -11,8 +11,8 @@ from pydantic import TypeAdapter
 
 from ..errors import ConflictError
 from ..ledger.evidence import Evidence
-from ..readings.unpack import Run, StoredBatch
 from ..presentation.cells import Table
+from ..readings.unpack import Run, StoredBatch
 from . import contents, examination, readings
 from . import export as exporting
 from .contents import Members

@@ -10,8 +10,8 @@ from ..changelog import LogLine
 from ..emissions.factors import Factors
 from ..ledger.evidence import Evidence
 from ..ledger.report import Report
-from ..sheets.writing import OutSheet
 from ..presentation.cells import Table
+from ..sheets.writing import OutSheet
 
 
 @dataclass(frozen=True)

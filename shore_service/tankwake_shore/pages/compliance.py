@@ -3,10 +3,10 @@
 import numpy as np
 from fastapi import APIRouter, Request, Response
 
+from ..presentation.voyage_tables import compliance_tables, factors_table
 from ..services.emissions import emissions_of
 from ..services.ships import get_ship
 from ..voyages.report import YearReport
-from ..presentation.voyage_tables import compliance_tables, factors_table
 from ..web.access import ReadingDep
 from ..web.charts import Chart, Line, line_chart
 from ..web.rendering import Tab, page

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from fastapi import APIRouter, Request, Response
 
 from ..errors import InputError
+from ..presentation.voyage_tables import basis_of, change_tables, emission_tables, factors_table
 from ..services.emissions import change_of, emissions_of, parse_interval
 from ..services.ships import get_ship
 from ..services.shore import Work
 from ..ships.description import ShipDescription
 from ..voyages.change import Change, Interval
-from ..presentation.voyage_tables import basis_of, change_tables, emission_tables, factors_table
 from ..web.access import ReadingDep, VisitorDep
 from ..web.bars import waterfall
 from ..web.failures import status_of

@@ -8,6 +8,8 @@ from fastapi.responses import RedirectResponse
 from ..compliance.limits import control_areas
 from ..documents import validate
 from ..errors import NotFoundError
+from ..presentation import voyage_tables as tables
+from ..presentation.cells import text_of
 from ..services import voyages
 from ..services.emissions import report_from, voyage_report
 from ..services.ledger import evidence_of
@@ -15,8 +17,6 @@ from ..services.overrides import factors_of
 from ..services.ships import get_ship
 from ..services.shore import Work
 from ..times import iso
-from ..presentation import voyage_tables as tables
-from ..presentation.cells import text_of
 from ..voyages.fields import STRETCH_FIELDS, from_fields, to_fields
 from ..voyages.positions import propose
 from ..voyages.report import EmissionsReport

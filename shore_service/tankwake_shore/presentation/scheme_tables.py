@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from ..times import readable
-from .cells import Cell, Mark, Table, VoyageLink
 from ..voyages.report import YearReport
+from .cells import Cell, Mark, Table, VoyageLink
 
 _HEADINGS = ("Item", "Value", "Unit")
 _SCOPES = {"within": "within the EEA", "one_end": "to or from the EEA", "outside": "outside the EEA"}

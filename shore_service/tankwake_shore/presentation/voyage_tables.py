@@ -10,11 +10,11 @@ from ..emissions.pollutants import NFR_NAMES, Pollutant
 from ..estimates.lmdi import EFFECT_NAMES
 from ..estimates.modelled import BASIS
 from ..times import readable
-from .cells import Cell, Mark, Table, VoyageLink, text_of
 from ..voyages.change import Change
 from ..voyages.report import Consumption, EmissionsReport, LegReport, YearReport
-from .scheme_tables import leg_cell, scheme_tables, year_title
 from ..voyages.voyage import Voyage
+from .cells import Cell, Mark, Table, VoyageLink, text_of
+from .scheme_tables import leg_cell, scheme_tables, year_title
 
 PHASE_NAMES = {"sea": "At sea", "manoeuvring": "Manoeuvring", "berth": "At berth"}
 _VERDICTS = {

@@ -19,10 +19,10 @@ from ..audit.statement import Basis, Statement
 from ..errors import InputError, NotFoundError
 from ..ledger.entries import Entry
 from ..ledger.report import METHOD_VERSION
+from ..presentation.cells import Table
 from ..ships.description import ShipDescription
 from ..storage.models.gateways import Batch, Gateway
 from ..times import iso
-from ..presentation.cells import Table
 from .freezing import basis_of, stored_batches
 from .periods import get_frozen, todays_basis
 from .ships import get_ship

@@ -165,4 +165,7 @@ def test_a_slow_ship_in_tenths_of_a_knot_is_manoeuvring():
         for n in range(21)
     ]
     traffic = traffic_of("\n".join(["MMSI,STATUS,SPEED,LON,LAT,TIMESTAMP", *rows]))
-    assert (list(traffic.phases), traffic.total.co2_t.value) == (["manoeuvring"], pytest.approx(0.382, abs=5e-4))
+    assert (list(traffic.phases), traffic.total.co2_t.value) == (
+        ["manoeuvring"],
+        pytest.approx(0.382, abs=5e-4),
+    )

@@ -6,8 +6,8 @@ from pydantic import ValidationError
 from pytest import approx
 
 from tankwake_shore.presentation.cells import text_of
-from tankwake_shore.voyages.fields import from_fields, to_fields
 from tankwake_shore.presentation.scheme_tables import scheme_tables
+from tankwake_shore.voyages.fields import from_fields, to_fields
 from tankwake_shore.voyages.sheet import read_voyages, voyages_sheet
 from tests.shore.voyages.sailing import HFO_KG_H, HOURS, report_of, sailed, so_far, two_voyages
 

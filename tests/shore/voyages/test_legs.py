@@ -11,13 +11,13 @@ from tankwake_shore.errors import InputError
 from tankwake_shore.ledger.report import build_report
 from tankwake_shore.metrology.propagation import Sum
 from tankwake_shore.presentation.cells import text_of
+from tankwake_shore.presentation.voyage_tables import all_tables, basis_of, calls_table
 from tankwake_shore.voyages.change import Interval, explain_change
 from tankwake_shore.voyages.crosscheck import cross_check
 from tankwake_shore.voyages.pooling import pooled
 from tankwake_shore.voyages.positions import propose
 from tankwake_shore.voyages.report import period_in_year
 from tankwake_shore.voyages.spans import spans_of
-from tankwake_shore.presentation.voyage_tables import all_tables, basis_of, calls_table
 from tankwake_shore.voyages.voyage import Voyage
 from tankwake_shore.web.bars import waterfall
 from tests.shore.logbook import at, note

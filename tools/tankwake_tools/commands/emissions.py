@@ -15,8 +15,8 @@ from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
 from ..terminal import AsJson, out, show, table
 
 if TYPE_CHECKING:
-    from tankwake_shore.sheets.writing import OutSheet
     from tankwake_shore.presentation.cells import Table
+    from tankwake_shore.sheets.writing import OutSheet
 
 group = typer.Typer(help="Emissions and compliance from a ship's measured fuel.", no_args_is_help=True)
 app.add_typer(group, name="emissions")
@@ -112,9 +112,9 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Fuel by voyage, greenhouse gases, air pollutants, DCS, CII, EEOI, MRV, ETS, FuelEU and the limits."""
-    from tankwake_shore.services.emissions import emissions_of
     from tankwake_shore.presentation.exports import sheets_of
     from tankwake_shore.presentation.voyage_tables import all_tables
+    from tankwake_shore.services.emissions import emissions_of
 
     with reading(data_dir) as work:
         found = emissions_of(work, ship_id, start, end, year)
@@ -138,9 +138,9 @@ def change(
     as_json: AsJson = False,
 ) -> None:
     """Why measured CO2 changed between two periods, by LMDI."""
+    from tankwake_shore.presentation.voyage_tables import change_tables
     from tankwake_shore.services.emissions import change_of, parse_interval
     from tankwake_shore.services.ships import list_ships
-    from tankwake_shore.presentation.voyage_tables import change_tables
 
     periods = [
         parse_interval(text, name, gdp[side] if gdp else None, population[side] if population else None)

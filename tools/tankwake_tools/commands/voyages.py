@@ -82,9 +82,9 @@ def show_voyage(
     as_json: AsJson = False,
 ) -> None:
     """A voyage's measured fuel by phase, beside the models."""
-    from tankwake_shore.services.emissions import voyage_report
     from tankwake_shore.presentation import voyage_tables as tables
     from tankwake_shore.presentation.cells import Mark, text_of
+    from tankwake_shore.services.emissions import voyage_report
 
     with reading(data_dir) as work:
         found = voyage_report(work, ship_id, number)

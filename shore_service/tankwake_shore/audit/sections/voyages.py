@@ -11,8 +11,8 @@ from ...ledger.evidence import Evidence
 from ...ledger.report import Report
 from ...presentation.cells import Table
 from ...presentation.exports import sheets_of
-from ...voyages.report import EmissionsReport, build_emissions_report
 from ...presentation.voyage_tables import all_tables
+from ...voyages.report import EmissionsReport, build_emissions_report
 from ...voyages.voyage import Voyage
 from ..contents import section_member
 from ..section import Section

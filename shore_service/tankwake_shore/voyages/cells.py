@@ -1,0 +1,3 @@
+"""The released name of `presentation.cells`."""
+
+from ..presentation.cells import *  # noqa: F403

@@ -1,0 +1,3 @@
+"""The released name of `presentation.exports`."""
+
+from ..presentation.exports import *  # noqa: F403
