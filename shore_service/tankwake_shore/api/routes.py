@@ -2,6 +2,7 @@
 
 from . import (
     account,
+    books,
     emissions,
     estimates,
     exchange,
@@ -23,6 +24,7 @@ from . import (
 MODULES = (
     exchange,
     account,
+    books,
     emissions,
     estimates,
     gateways,

@@ -1,12 +1,17 @@
 """Settling many suspect cells in one step, of one table or of all a ship's."""
 
 from collections.abc import Mapping, Sequence
+from statistics import median
 from typing import Literal
 
 from ..errors import InputError
-from .checks import accept, correct_cells, find_suspects, open_suspects
+from .checks import Suspect, accept, correct_cells, find_suspects, open_suspects
 from .model import CapacityTable
 
+ForAll = Literal["correct", "accept"]
+
+# No blanket acceptance covers a volume that is out by this share of what the tank holds.
+_GROSS = 0.1
 # Correcting a cell can show up its neighbour, so correcting them all takes a few rounds.
 _ROUNDS = 5
 
@@ -27,10 +32,18 @@ def settle(
     return correct_cells(accept(table, *accepted), changes)
 
 
-def settle_all(table: CapacityTable, how: Literal["correct", "accept"] | None) -> CapacityTable:
-    """Every open suspect given its likely value, or accepted as it stands. Missing rows are accepted."""
+def _is_gross(suspect: Suspect, table: CapacityTable) -> bool:
+    ends_m3 = (median(table.volume_m3.values[row]) for row in (0, -1))
+    out_by = 0 if suspect.likely is None else abs(suspect.value - suspect.likely)
+    return suspect.unit == "m3" and out_by > _GROSS * max(ends_m3)
+
+
+def settle_all(table: CapacityTable, how: ForAll | None) -> CapacityTable:
+    """Every open suspect given its likely value, or accepted unless it is grossly out."""
     for _ in range(_ROUNDS if how else 0):
-        suspects = open_suspects(table)
+        suspects = [
+            suspect for suspect in open_suspects(table) if how == "correct" or not _is_gross(suspect, table)
+        ]
         if not suspects:
             break
         values = {
@@ -46,7 +59,7 @@ def settle_tables(
     tables: Mapping[str, CapacityTable],
     values: Mapping[str, float | None],
     accepted: Sequence[str],
-    rest: Literal["correct", "accept"] | None,
+    rest: ForAll | None,
 ) -> dict[str, CapacityTable]:
     """The tables, by tank id, with cells such as `hfo:volume:1440mm` settled, and then the rest."""
     for name in (*values, *accepted):

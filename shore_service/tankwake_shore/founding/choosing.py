@@ -46,7 +46,7 @@ def _named(entries: list[Entry], names: Iterable[str]) -> dict[Entry, str]:
 
 
 def _new_id(entry: Entry, taken: set[str]) -> str:
-    own = [word for word in name_words(entry.code or entry.name) if word.isascii()]
+    own = [entry.code.lower()] if entry.code else name_words(entry.name)
     stem = re.sub(r"[^a-z0-9]+", "-", " ".join(own))[:34].strip("-")
     stem = stem if re.search("[a-z]", stem) else f"tank-{stem or entry.number}"
     taken.add(tank_id := stem if stem not in taken else f"{stem}-{entry.number}")

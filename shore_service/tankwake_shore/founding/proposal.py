@@ -1,7 +1,7 @@
 """From a sounding book to a proposed ship: every tank accounted for, and all open questions at once."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
@@ -48,10 +48,25 @@ class Proposal:
     listing: list[TankListing]
     tables: dict[str, CapacityTable]  # by tank id
     notes: list[str]
-    questions: list[str] = field(default_factory=list)
+    layout_questions: list[str] = field(default_factory=list)
+    ship_questions: list[str] = field(default_factory=list)
     profile: str = ""  # a draft, with what was given and what is open
     profile_is_needed: bool = False  # flags cannot answer the questions
     ship: ShipDescription | None = None
+
+    @property
+    def questions(self) -> list[str]:
+        """All that must be answered before there is a ship."""
+        return self.layout_questions + self.ship_questions
+
+    def with_tables(self, tables: dict[str, CapacityTable]) -> "Proposal":
+        """The same ship, once cells of her tables have been corrected or accepted."""
+        listing = [entry.model_copy(update=_figures(tables.get(entry.id or ""))) for entry in self.listing]
+        return replace(self, tables=tables, listing=listing)
+
+
+def _figures(table: CapacityTable | None) -> dict[str, Any]:
+    return {"capacity_m3": table.capacity_m3, "suspects": len(open_suspects(table))} if table else {}
 
 
 def _names(names: list[str]) -> str:
@@ -127,8 +142,7 @@ def _listing(choice: Choice, outcome: Outcome | None, table: CapacityTable | Non
         id=choice.id,
         fuel=choice.fuel,
         role=choice.role,
-        capacity_m3=table.capacity_m3 if table else None,
-        suspects=len(open_suspects(table)) if table else 0,
+        **_figures(table),
         notes=outcome.result.notes if outcome and outcome.result else [],
         is_asked_about=bool(outcome and (outcome.asked or outcome.needs_blocks)),
     )
@@ -170,12 +184,14 @@ def propose_ship(
     unread = [outcome for outcome in outcomes.values() if outcome.asked or outcome.needs_blocks]
     # A layout that only a profile can describe stops the ship only if no table at all is to be had.
     stopping = book.by_layout([outcome for outcome in unread if outcome.asked or not tables])
-    proposal.questions = [_layout_question(group, [names[own.entry] for own in group]) for group in stopping]
+    proposal.layout_questions = [
+        _layout_question(group, [names[own.entry] for own in group]) for group in stopping
+    ]
     proposal.profile = book.draft(list(outcomes.values()), draft_blocks)
     proposal.profile_is_needed = len(stopping) > 1 or not all(outcome.flags_settle for outcome in unread)
     if taken and not tables and not stopping:
-        proposal.questions.append("no fuel tank's table could be read")
-    proposal.questions += _ship_questions(taken, tables, request)
+        proposal.ship_questions.append("no fuel tank's table could be read")
+    proposal.ship_questions += _ship_questions(taken, tables, request)
     if not proposal.questions:
         proposal.ship = _described(taken, tables, request)
     return proposal

@@ -1,11 +1,13 @@
 """What the user says of a ship that her sounding book does not."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from ..capacity.importing.names import Role, purpose_of
-from ..documents import Document
+from ..documents import Document, validate
+from ..errors import InputError
 from ..ships.description import Identifier, ImoNumber
 from ..ships.particulars import ShipType
 
@@ -20,8 +22,8 @@ def grade_of(text: str) -> str:
     return grades[0]
 
 
-class ShipRequest(Document):
-    """A tank is named as in the book, by a pattern such as `*SERVICE*`, or by its number: `#3`."""
+class ShipParticulars(Document):
+    """The ship herself."""
 
     id: Identifier
     name: str | None = Field(default=None, min_length=1, max_length=100, description="By default, the id")
@@ -32,6 +34,11 @@ class ShipRequest(Document):
     deadweight_t: float | None = Field(default=None, gt=0, le=1e6)
     main_engine_kw: float | None = Field(default=None, gt=0, le=200_000)
     auxiliary_kw: float | None = Field(default=None, gt=0, le=200_000, description="All generators together")
+
+
+class ShipRequest(ShipParticulars):
+    """A tank is named as in the book, by a pattern such as `*SERVICE*`, or by its number: `#3`."""
+
     density: dict[str, float] = Field(default={}, description="By grade, in kg/m3 at 15 C")
     fuel: dict[str, str] = Field(default={}, description="Grades by tank; takes a tank that was left out")
     role: dict[str, Role] = Field(default={}, description="By tank")
@@ -57,3 +64,23 @@ class ShipRequest(Document):
     @classmethod
     def _as_codes(cls, fuels: dict[str, str]) -> dict[str, str]:
         return {tank: grade_of(grade) for tank, grade in fuels.items()}
+
+
+_PAIRS = {"density": "FUEL=KG_M3, such as HFO=985", "fuel": "TANK=GRADE", "role": "TANK=ROLE"}
+
+
+def _by_name(key: str, texts: list[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (piece.strip() for piece in text.rpartition("="))
+        if not name or not value:
+            raise InputError(f"--{key} {text[:80]}: expected {_PAIRS[key]}")
+        if pairs.setdefault(name, value) != value:
+            raise InputError(f"--{key} is given twice for {name}")
+    return pairs
+
+
+def read_request(flags: Mapping[str, Any], place: str) -> ShipRequest:
+    """From flags or fields, among which densities, grades and roles are lists of `NAME=VALUE`."""
+    given = {key: flags[key] for key in ShipRequest.model_fields if flags.get(key) is not None}
+    return validate(ShipRequest, given | {key: _by_name(key, given.get(key, [])) for key in _PAIRS}, place)

@@ -10,6 +10,7 @@ from ..services.pack_queue import Queue
 from ..services.ships import describe_ship
 from ..services.shore import Work
 from ..ships.description import ShipDescription
+from ..ships.writing import ship_file_text
 from ..web.access import ReadingDep, VisitorDep
 from ..web.forms import Posted, PostedDep
 from ..web.rendering import Tab, page
@@ -53,7 +54,13 @@ def add(request: Request, visitor: VisitorDep, form: PostedDep) -> Response:
 def particulars(request: Request, work: ReadingDep, ship_id: str) -> Response:
     queue = Queue(work, ship_id)
     unpublished = in_words(queue.ship, queue.unpublished()) if queue.due else []
-    return page(request, "ship_particulars.html", ship=queue.ship, unpublished=unpublished)
+    return page(
+        request,
+        "ship_particulars.html",
+        ship=queue.ship,
+        unpublished=unpublished,
+        ship_file=ship_file_text(queue.ship),
+    )
 
 
 @router.post("/ships/{ship_id}/particulars")

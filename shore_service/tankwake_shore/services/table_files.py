@@ -14,7 +14,7 @@ from .shore import Work
 
 Files = Sequence[tuple[str, bytes]]  # each with its name
 
-_HELD_S = 86_400
+HELD_S = 86_400
 
 
 def _plain_name(name: str) -> str:
@@ -32,7 +32,7 @@ def keep_files(work: Work, ship_id: str, files: Files, *, for_good: bool = True)
         digest = hashlib.sha256(content).hexdigest()
         row = work.session.get(TableFile, (ship_id, digest))
         if row is None or row.expires_s is not None:
-            expires_s = None if for_good else work.now_s + _HELD_S
+            expires_s = None if for_good else work.now_s + HELD_S
             work.session.merge(
                 TableFile(ship_id=ship_id, digest=digest, content=content, expires_s=expires_s)
             )

@@ -64,8 +64,8 @@ def _kind_of(files: Files) -> Kind:
     return "fill" if len(files) == 1 and _is_fill_record(*files[0]) else "book"
 
 
-def _book(files: Files, options: ImportOptions) -> Uploaded:
-    """A TOML file among them is the profile, unless one was typed."""
+def with_profile(files: Files, options: ImportOptions) -> tuple[Files, Files, ImportOptions]:
+    """A book's files, its profile's file, and the options with that. A typed profile replaces a TOML file."""
     profiles = _ending(files, ".toml")
     books = [file for file in files if file not in profiles]
     if len(profiles) > 1:
@@ -75,6 +75,11 @@ def _book(files: Files, options: ImportOptions) -> Uploaded:
     elif profiles:
         text = decode_text(profiles[0][1], profiles[0][0])
         options = validate(ImportOptions, dict(options) | {"profile": text}, profiles[0][0])
+    return books, profiles, options
+
+
+def _book(files: Files, options: ImportOptions) -> Uploaded:
+    books, profiles, options = with_profile(files, options)
     result = import_table(books, options)
     flags = options.model_dump(exclude_none=True, exclude={"profile", *Amendment.model_fields})
     told = ", ".join(f"--{name.replace('_', '-')} {value}" for name, value in flags.items())

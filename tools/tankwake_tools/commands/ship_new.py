@@ -3,7 +3,7 @@
 import shlex
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -16,38 +16,11 @@ from ..terminal import AsJson, show
 
 if TYPE_CHECKING:
     from tankwake_shore.founding.proposal import Proposal
-    from tankwake_shore.founding.request import ShipRequest
 
 Suspects = Annotated[
     Literal["correct", "accept"] | None,
     typer.Option(help="Give every open suspect cell its likely value, or keep each as printed."),
 ]
-
-
-def _pairs(flag: str, texts: list[str] | None, form: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in texts or []:
-        name, _, value = (piece.strip() for piece in text.rpartition("="))
-        if not name or not value:
-            raise InputError(f"{flag} {text}: expected {form}")
-        if pairs.setdefault(name, value) != value:
-            raise InputError(f"{flag} is given twice for {name}")
-    return pairs
-
-
-def _request(flags: dict[str, Any]) -> "ShipRequest":
-    from tankwake_shore.documents import validate
-    from tankwake_shore.founding.request import ShipRequest
-
-    given = {key: flags[key] for key in ShipRequest.model_fields if flags.get(key) is not None}
-    given |= {
-        "id": flags["ship_id"],
-        "only": flags["tank"] or [],
-        "density": _pairs("--density", flags["density"], "FUEL=KG_M3, such as HFO=985"),
-        "fuel": _pairs("--fuel", flags["fuel"], "TANK=GRADE, such as '#3=MGO'"),
-        "role": _pairs("--role", flags["role"], "TANK=ROLE, such as '#3=service'"),
-    }
-    return validate(ShipRequest, given, "the flags")
 
 
 def _listing(proposal: "Proposal", with_problems: bool = True) -> list[str]:
@@ -152,8 +125,10 @@ def new(
     from tankwake_shore.documents import read_bytes
     from tankwake_shore.founding.folder import check_free, write_folder
     from tankwake_shore.founding.proposal import propose_ship
+    from tankwake_shore.founding.request import read_request
 
-    request, options = _request(flags), book.import_options(flags | {"tank": None, "name": None})
+    request = read_request(flags | {"id": ship_id, "only": tank}, "the flags")
+    options = book.import_options(flags | {"tank": None, "name": None})
     check_free(output)
     contents = [(path.name, read_bytes(path)) for path in files]
     proposal = propose_ship(contents, options, request, draft_blocks=draft_profile)

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import takewhile
 
 from ...sheets.cells import column_letters
@@ -143,40 +142,3 @@ def write_draft(parts: list[Part], settler: Settler) -> str:
     """A profile for the one layout of these parts."""
     settings = setting_lines(likely_questions(parts, settler), settler)
     return "\n".join([*file_lines(settler), *settings, *block_lines(parts), ""])
-
-
-@dataclass(frozen=True)
-class OpenLine:
-    """A question of a drafted profile."""
-
-    number: int  # of the line, from 0
-    key: str
-    choices: list[str]  # none, where a figure is asked for
-    question: str
-    tanks: list[str]  # of its layout
-    block: str  # its place in the book, if the question is of one block
-
-
-def open_lines(draft: str) -> list[OpenLine]:
-    """The questions of a draft that are not yet answered."""
-    lines = draft.splitlines()
-    questions, tanks, block = [], [], ""
-    for number, line in enumerate(lines):
-        if line.startswith("[["):
-            block = lines[number - 1].lstrip("# ") if "block" in line else ""
-        elif line.startswith("tanks = "):
-            tanks = [name.replace('\\"', '"') for name in re.findall(r'"((?:[^"\\]|\\.)*)"', line)]
-        elif asked := re.fullmatch(r'# (\w+) = (?:"([^"]*)"|\.\.\.)  # (.*)', line):
-            choices = asked[2].split("|") if asked[2] else []
-            questions.append(OpenLine(number, asked[1], choices, asked[3], tanks, block))
-    return questions
-
-
-def answered(draft: str, answers: Mapping[int, str]) -> str:
-    """The draft with these open lines, by their numbers, filled in."""
-    lines = draft.splitlines()
-    for line in open_lines(draft):
-        if answer := answers.get(line.number):
-            figure = not line.choices and re.fullmatch(r"[1-9]\d{0,8}(?:\.\d+)?", answer)
-            lines[line.number] = _line(line.key, float(answer) if figure else answer)
-    return "\n".join(lines) + "\n" * bool(lines)

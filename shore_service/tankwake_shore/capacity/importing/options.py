@@ -1,10 +1,9 @@
 """What the user can tell the importer: flags, and a profile for layouts that flags cannot describe."""
 
-import re
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from ...documents import Document
 from ...errors import InputError
@@ -60,21 +59,12 @@ class ImportOptions(Conventions):
     profile: str | None = Field(default=None, max_length=100_000, description="The profile's TOML text")
 
 
-def _letters(pattern: str, expected: str) -> AfterValidator:
-    def check(text: str) -> str:
-        if not re.fullmatch(pattern, text.upper()):
-            raise ValueError(f"expected {expected}, found {text[:20]!r}")
-        return text.upper()
-
-    return AfterValidator(check)
-
-
 class BlockProfile(Document):
     file: str = Field(default="*", max_length=200)
     sheet: str = Field(default="*", max_length=200)
     title: str = ""
-    level_column: Annotated[str, _letters("[A-Z]{1,3}", "a column's letter, such as A")]
-    columns: Annotated[str, _letters("[A-Z]{1,3}(:[A-Z]{1,3})?", "column letters, such as M or B:K")]
+    level_column: Annotated[str, Field(pattern="^[A-Z]{1,3}$")]
+    columns: Annotated[str, Field(pattern="^[A-Z]{1,3}(:[A-Z]{1,3})?$")]
     holds: Literal["volume", "correction"]
     by: Literal["trim", "list", "degree of list", "level"]
     at: list[float] | None = None

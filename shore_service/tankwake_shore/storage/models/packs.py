@@ -17,6 +17,17 @@ class TableFile(SQLModel, table=True):
     expires_s: int | None = Field(default=None, sa_type=BigInteger)  # while no table has come of it
 
 
+class HeldBook(SQLModel, table=True):
+    """A file of a sounding book, between its upload and the adding of its ship."""
+
+    __tablename__ = "held_book"
+
+    user_name: str = Field(primary_key=True)
+    digest: str = Field(primary_key=True)
+    content: bytes
+    expires_s: int = Field(sa_type=BigInteger)
+
+
 class TableDraft(SQLModel, table=True):
     __tablename__ = "table_draft"
 
