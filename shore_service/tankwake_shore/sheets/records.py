@@ -1,4 +1,4 @@
-"""Sheets that people fill in: a header row names the columns, and each row below it is one record.
+"""Sheets that people fill in: a header names the columns, and each row below it is one record.
 
 columns = [Column("height_mm", ("height", "实高"), units={"mm": 1, "cm": 10}), Column("note", required=False)]
 for record in read_records(name, data, columns):
@@ -6,165 +6,163 @@ for record in read_records(name, data, columns):
 """
 
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, tzinfo
 from typing import Literal
 
 from ..errors import InputError
-from .cells import Cell, Sheet, as_text, column_letters
-from .dates import DayOrder, find_day_order, parse_moment
-from .numbers import DecimalMark
+from .cells import Cell, Sheet, Value, as_text, column_letters
+from .dates import DayOrderError, When, parse_when
+from .headings import Column, Header, Vocabulary, find_header, plain_key
+from .layout import Habits, Layout, lay_out
+from .numbers import DecimalMark, parse_number
 from .percents import with_percents_as_shown
 from .reading import choose_sheet, read_sheets
 
-_HEADER_WITHIN_ROWS = 50
+__all__ = ["Column", "Record", "Records", "read_records", "records_of", "records_under"]
 
-
-@dataclass(frozen=True)
-class Column:
-    """Case, spaces and punctuation in a heading do not count.
-
-    `units` maps each unit that may follow a name, or stand in a row under it, to its factor. With no unit
-    given the factor is 1, except that `unit_required` refuses an alias without one.
-    """
-
-    name: str
-    aliases: tuple[str, ...] = ()
-    required: bool = True
-    units: Mapping[str, float] = field(default_factory=dict)
-    unit_required: bool = False
-
-
-def _key(text: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold().replace("%", "pct"))
-
-
-@dataclass(frozen=True)
-class _Found:
-    index: int
-    heading: str
-    factor: float | None
-    day_order: DayOrder | None = None
+_NOTHING = frozenset(("", "-", "--", "---", "–", "—", "n/a", "N/A", "n.a.", "N.A."))
+_WITH_UNIT = re.compile(r"(.*?\d) ?([^\d\s.,].{0,9})")
 
 
 @dataclass(frozen=True)
 class Record:
+    """One row, whose cells are asked for by their columns' names."""
+
     sheet: Sheet
     row: int
-    _columns: Mapping[str, _Found]
+    _columns: Layout
 
     @property
     def place(self) -> str:
+        """The file, sheet and row."""
         return f"{self.sheet.place}, row {self.row + 1}"
 
     def error(self, cause: str, name: str | None = None) -> InputError:
-        found = self._columns.get(name or "")
-        column = f", column {column_letters(found.index)} ({found.heading})" if found else ""
+        """An error that names the row, and the column if the sheet has it."""
+        placed = self._columns.placed.get(name or "")
+        column = f", column {column_letters(placed.index)} ({placed.heading})" if placed else ""
         return InputError(f"{self.place}{column}: {cause}")
+
+    def value(self, name: str) -> Value:
+        """Empty where the sheet lacks the column, or the cell holds only a dash."""
+        placed = self._columns.placed.get(name)
+        value = self._columns.value(self.row, placed.index) if placed else ""
+        return "" if value in _NOTHING else value
 
     def has(self, name: str) -> bool:
         """Whether the column is there and this row's cell is filled."""
-        return name in self._columns and self._at(name).value != ""
+        return self.value(name) != ""
 
-    def _at(self, name: str) -> Cell:
-        return self.sheet.cell(self.row, self._columns[name].index)
+    def _filled(self, name: str) -> Value:
+        if (value := self.value(name)) == "":
+            raise self.error(f"{self._columns.titles.get(name, name)} is missing", name)
+        return value
 
     def cell(self, name: str) -> Cell:
-        if not self.has(name):
-            raise self.error(f"{name} is missing", name)
-        return self._at(name)
+        """Raises InputError if it is empty."""
+        value = self._filled(name)
+        return Cell(self.sheet, self.row, self._columns.placed[name].index, value)
 
     def text(self, name: str, default: str | None = None) -> str:
+        """Raises InputError if the cell is empty and there is no default."""
         if default is not None and not self.has(name):
             return default
-        return re.sub(r"^'(?=[-=+@])", "", self.cell(name).text)  # the guard that CSV exports carry
+        text = as_text(self._filled(name))
+        return text[1:] if text[:2] in ("'-", "'=", "'+", "'@") else text  # the guard that CSV exports carry
 
-    def number(self, name: str) -> float:
-        cell = self.cell(name)
-        factor = self._columns[name].factor or 1
-        if name.endswith("_pct") and cell.text.endswith("%"):
-            cell, factor = replace(cell, value=cell.text[:-1].strip()), 1
-        elif (
-            name.endswith("_pct")
-            and self.sheet.hides_percents
-            and isinstance(cell.value, float)
-            and 0 < cell.value <= 1
-        ):
-            raise self.error(
-                f"{cell.text} may be shown as {cell.value * 100:g} %; save the file as xlsx or CSV", name
-            )
+    def factor(self, name: str) -> float | None:
+        """That of the unit which the column's heading gives, if it gives one."""
+        return self._columns.placed[name].factor
+
+    def number(self, name: str, text: str | None = None, unit_factor: float = 1) -> float:
+        """In the column's own unit. `text` stands in for the cell's, and `unit_factor` for a unit not given."""
+        value = self._filled(name) if text is None else text
+        placed = self._columns.placed[name]
+        factor = placed.factor or unit_factor
+        if isinstance(value, float):
+            if name.endswith("_pct") and self.sheet.hides_percents and 0 < value <= 1:
+                raise self.error(
+                    f"{as_text(value)} may be shown as {value * 100:g} %; save the file as xlsx or CSV", name
+                )
+            return value * factor
+        text = as_text(value)
+        if name.endswith("_pct") and text.endswith("%"):
+            text, factor = text[:-1].strip(), 1
+        elif match := _WITH_UNIT.fullmatch(text[:60]):
+            for unit, own_factor in placed.column.units.items():
+                if plain_key(unit) == plain_key(match[2]):
+                    text, factor = match[1], own_factor
         try:
-            return cell.number() * factor
-        except InputError as error:
-            raise self.error(str(error.__cause__), name) from error
-
-    def optional_number(self, name: str) -> float | None:
-        return self.number(name) if self.has(name) else None
-
-    def _moment(self, name: str) -> datetime:
-        try:
-            return parse_moment(self.cell(name).text, self._columns[name].day_order)
-        except InputError:
-            raise
+            return parse_number(text, self.sheet.decimal_mark) * factor
         except ValueError as error:
             raise self.error(str(error), name) from error
+
+    def optional_number(self, name: str) -> float | None:
+        """None for an empty cell."""
+        return self.number(name) if self.has(name) else None
+
+    def when(self, name: str) -> When:
+        """As much of a moment as the row gives, in the zone that the cell, row, heading or title names."""
+        layout = self._columns
+        if not (placed := layout.placed.get(name)):
+            return When()
+        day = clock = zone = None
+        for index in (placed.index, placed.clock_index):
+            value = "" if index is None else layout.value(self.row, index)
+            if value in _NOTHING:
+                continue
+            try:
+                part = parse_when(as_text(value), placed.day_order)
+            except ValueError as error:
+                advice = ", or give --day-order" if isinstance(error, DayOrderError) and layout.asks else ""
+                at_fault = Cell(self.sheet, self.row, index or 0, value)
+                raise InputError(f"{at_fault.place} ({placed.heading}): {error}{advice}") from error
+            day, zone = day or part.day, part.zone or zone
+            clock = clock if part.clock is None else part.clock
+        if day is None and clock is None:
+            return When()
+        if day and not 1900 < day.year < 2200:
+            raise self.error(f"the year {day.year} cannot be right", name)
+        zones = (zone, placed.zone, layout.row_zones.get(self.row), layout.zone, layout.habits.zone)
+        stated = next((zone for zone in zones if isinstance(zone, tzinfo)), None)
+        if "local" in zones[:-1] and stated is UTC and zones.index("local") < zones.index(UTC):
+            stated = layout.habits.zone
+        if stated is None and "local" in zones:
+            raise self.error("the times are local; give --utc-offset, or add a column 'UTC offset'", name)
+        return When(day, clock, stated)
+
+    def _moment(self, name: str) -> datetime:
+        text, when = as_text(self._filled(name)), self.when(name)
+        if when.day is None:
+            raise self.error(f"{text[:40]!r} has no date; write it as YYYY-MM-DD HH:MM", name)
+        return when.moment()
 
     def time(self, name: str) -> datetime:
         """In UTC, which a time without a zone is taken to be. A bare date is its midnight."""
         return self._moment(name).astimezone(UTC)
 
     def date(self, name: str) -> date:
+        """The day as it is written."""
         return self._moment(name).date()
 
 
 @dataclass(frozen=True)
 class Records:
+    """A sheet's records, with notes on what was not used."""
+
     records: list[Record]
     columns: frozenset[str]  # the names of those that are there
     notes: list[str]
+    other_rows: list[tuple[str, str]] = field(default_factory=list)  # the place and nature of totals and text
+    title: str = ""  # the text above the header
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self.records)
 
     def __len__(self) -> int:
         return len(self.records)
-
-
-def _spellings(columns: Sequence[Column]) -> dict[str, tuple[Column, float | None]]:
-    known: dict[str, tuple[Column, float | None]] = {}
-    for column in columns:
-        stem, _, last = column.name.rpartition("_")
-        stems = [*column.aliases, stem if _key(last) in map(_key, column.units) and stem else column.name]
-        for name in stems:
-            known.setdefault(_key(name), (column, None))
-            for unit, factor in column.units.items():
-                for joint in ("", "in"):
-                    known.setdefault(_key(name + joint + unit), (column, factor))
-    return known | {_key(column.name): (column, None) for column in columns}
-
-
-def _read_units_row(sheet: Sheet, row: int, found: dict[str, _Found], columns: Sequence[Column]) -> bool:
-    """Takes the row's units into `found`, if it is a row of units."""
-    cells = {name: sheet.cell(row, one.index) for name, one in found.items()}
-    units = {column.name: {_key(unit): f for unit, f in column.units.items()} for column in columns}
-    if not any(_key(cell.text) in units[name] for name, cell in cells.items()) or any(
-        re.match(r"[-+]?\d", cell.text) for cell in cells.values()
-    ):
-        return False
-    for column in columns:
-        if column.name in found and column.units and (unit := _key(cells[column.name].text)):
-            one, factor = found[column.name], units[column.name].get(unit)
-            if factor is None:
-                raise cells[column.name].error(f"the unit must be one of {', '.join(column.units)}")
-            named = _key(one.heading) == _key(column.name) and _key(column.name).endswith(
-                tuple(units[column.name])
-            )
-            if (1 if named else one.factor) not in (None, factor):
-                raise cells[column.name].error(f"this unit contradicts the heading {one.heading!r}")
-            found[column.name] = _Found(one.index, one.heading, factor)
-    return True
 
 
 def read_records(
@@ -180,63 +178,33 @@ def read_records(
     sheets = read_sheets(name, data, decimal_mark=decimal_mark)
     if sheet:
         return records_of(with_percents_as_shown(choose_sheet(sheets, sheet), data), columns, unknown)
-    known = _spellings(columns)
-    scores = [_find_header(one, known)[0] * (not one.hidden) for one in sheets]
-    best = [one for one, score in zip(sheets, scores, strict=True) if score == max(scores)]
+    vocabulary = Vocabulary(columns)
+    scores = [find_header(candidate, vocabulary).score * (not candidate.hidden) for candidate in sheets]
+    best = [candidate for candidate, score in zip(sheets, scores, strict=True) if score == max(scores)]
     if len(best) > 1 and max(scores):
-        names = ", ".join(one.name for one in best)
+        names = ", ".join(candidate.name for candidate in best)
         raise InputError(f"{name}: the sheets {names} all have such columns; keep one, or name it")
     return records_of(with_percents_as_shown(best[0], data), columns, unknown)
-
-
-def _find_header(sheet: Sheet, known: Mapping[str, tuple[Column, float | None]]) -> tuple[int, int]:
-    """How many columns the likeliest row names, and that row."""
-    scores = [
-        len({known[key][0].name for value in row if (key := _key(as_text(value))) in known})
-        for row in sheet.rows[:_HEADER_WITHIN_ROWS]
-    ]
-    return max(scores), scores.index(max(scores))
 
 
 def records_of(
     sheet: Sheet, columns: Sequence[Column], unknown: Literal["refuse", "note"] = "refuse"
 ) -> Records:
-    known = _spellings(columns)
-    expected = ", ".join(column.name for column in columns)
-    score, top = _find_header(sheet, known)
-    if not score:
-        raise InputError(f"{sheet.place}: no header row was found; the columns are {expected}")
-    header = sheet.rows[top]
-    notes = list(sheet.notes)
-    found: dict[str, _Found] = {}
-    for index in range(len(header)):
-        cell = sheet.cell(top, index)
-        if _key(cell.text) in known:
-            column, factor = known[_key(cell.text)]
-            if column.name in found:
-                first = column_letters(found[column.name].index)
-                raise cell.error(f"{cell.text!r} repeats {column.name}, which is in column {first}")
-            found[column.name] = _Found(index, cell.text, factor)
-        elif cell.text and unknown == "refuse":
-            raise cell.error(f"unknown column {cell.text!r}; the columns are {expected}")
-        elif cell.text:
-            notes.append(f"{cell.place}: the column {cell.text!r} is not used")
-    if missing := [column.name for column in columns if column.required and column.name not in found]:
-        raise InputError(f"{sheet.place}, row {top + 1}: the header lacks {', '.join(missing)}")
+    """With "note", unknown columns, totals and lines of text are named instead of refused."""
+    return _records(lay_out(sheet, find_header(sheet, Vocabulary(columns)), columns, unknown, None))
 
-    rows = [row for row in range(top + 1, len(sheet.rows)) if sheet.rows[row] and sheet.rows[row] != header]
-    if rows and _read_units_row(sheet, rows[0], found, columns):
-        rows = [row for row in rows if sheet.rows[row] != sheet.rows[rows[0]]]
-    for column in columns:
-        if one := found.get(column.name):
-            if column.unit_required and one.factor is None and _key(one.heading) != _key(column.name):
-                raise sheet.cell(top, one.index).error(
-                    f"add the unit to the heading: {', '.join(column.units)}"
-                )
-            order = find_day_order(sheet.cell(row, one.index).text for row in rows)
-            found[column.name] = _Found(one.index, one.heading, one.factor, order)
-    for row in rows:
-        if len(sheet.rows[row]) > len(header):
-            cell = sheet.cell(row, len(sheet.rows[row]) - 1)
-            raise cell.error(f"{cell.text[:40]!r} stands under no heading; is a separator one too many?")
-    return Records([Record(sheet, row, found) for row in rows], frozenset(found), notes)
+
+def records_under(header: Header, sheet: Sheet, columns: Sequence[Column], habits: Habits) -> Records:
+    """As `records_of` with "note", for a header that has been found and a user who can state habits."""
+    return _records(lay_out(sheet, header, columns, "note", habits))
+
+
+def _records(layout: Layout) -> Records:
+    sheet = layout.sheet
+    return Records(
+        [Record(sheet, row, layout) for row in layout.rows],
+        frozenset(layout.placed),
+        layout.notes,
+        [(f"{sheet.place}, row {row + 1}", nature) for row, nature in layout.other_rows.items()],
+        layout.title,
+    )
