@@ -112,7 +112,7 @@ def test_a_spreadsheet_is_entered_whole_or_not_at_all_and_only_once(client):
         return client.post(f"{API}/notes", files={"file": ("notes.csv", text.encode("cp1252"))}).json()
 
     second = "A2;MGO;2026-01-02 01:00;2026-01-02 02:00;9000;851,1;0,1;aft\n"
-    assert "row 3: ship box has no tank aft" in upload(SHEET + second)["detail"]
+    assert "row 3: which tank is 'aft'?" in upload(SHEET + second)["detail"]
     assert "write 0.48 for 0.48 %" in upload(SHEET.replace("0,45", "0,0045"))["detail"]
     assert client.get(f"{API}/entries").json() == []
     (made,) = upload(SHEET)

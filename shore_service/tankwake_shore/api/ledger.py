@@ -4,17 +4,18 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, UploadFile
 
-from ..documents import MAX_FILE_BYTES, Document
+from ..documents import Document
 from ..ledger.entries import Entry
 from ..ledger.findings import Finding
-from ..ledger.notes_sheet import read_notes
 from ..ledger.report import Day, Report, build_report, daily
+from ..logs.options import ImportOptions
 from ..services import ledger
 from ..services.ledger import Revision
 from ..services.report_inputs import factors_of
 from ..times import optional_time
 from ..web.access import ReadingDep, VisitorDep
 from ..web.paging import PagingDep
+from .logs import import_upload
 
 router = APIRouter(prefix="/ships/{ship_id}", tags=["ledger"])
 
@@ -43,9 +44,7 @@ def add_entry(visitor: VisitorDep, ship_id: str, entry: Entry) -> Revision:
 @router.post("/ledger/notes", status_code=201)
 def import_notes(visitor: VisitorDep, ship_id: str, file: UploadFile) -> list[Revision]:
     """Delivery notes from a spreadsheet: all of them or none. Those entered before are passed over."""
-    notes = read_notes(file.filename or "the file", file.file.read(MAX_FILE_BYTES + 1))
-    with visitor.writing() as work:
-        return ledger.add_entries(work, ship_id, notes, skip_known=True)
+    return import_upload(visitor, ship_id, file, ImportOptions(kind="notes")).entries
 
 
 @router.get("/ledger/entries/{number}")

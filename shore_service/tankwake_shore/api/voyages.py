@@ -2,19 +2,20 @@
 
 from fastapi import APIRouter, Response, UploadFile
 
-from ..documents import MAX_FILE_BYTES
+from ..logs.options import ImportOptions
 from ..presentation.exports import MEDIA_TYPES, SheetForm, write_sheets
 from ..services import voyages
 from ..services.emissions import voyage_report
 from ..services.voyages import VoyageRevision
 from ..voyages.positions import Proposal
 from ..voyages.report import EmissionsReport
-from ..voyages.sheet import read_voyages, voyages_sheet
+from ..voyages.sheet import voyages_sheet
 from ..voyages.voyage import Voyage
 from ..web.access import ReadingDep, VisitorDep
 from ..web.paging import PagingDep
 from ..web.table_downloads import attachment
 from .ledger import Correction, Withdrawal
+from .logs import import_upload
 
 router = APIRouter(prefix="/ships/{ship_id}/voyages", tags=["voyages"])
 
@@ -38,9 +39,7 @@ def add_voyage(visitor: VisitorDep, ship_id: str, voyage: Voyage) -> VoyageRevis
 @router.post("/sheet", status_code=201)
 def import_voyages(visitor: VisitorDep, ship_id: str, file: UploadFile) -> list[VoyageRevision]:
     """All the voyages of a spreadsheet, or none. Those entered before are passed over."""
-    found = read_voyages(file.filename or "the file", file.file.read(MAX_FILE_BYTES + 1))
-    with visitor.writing() as work:
-        return voyages.add_voyages(work, ship_id, found, skip_known=True)
+    return import_upload(visitor, ship_id, file, ImportOptions(kind="voyages")).voyages
 
 
 @router.get("/sheet/{form}")

@@ -9,6 +9,7 @@ from ..ships.description import ShipDescription, Tank
 from ..times import readable
 from .entries import Contents, Delivery, Entry, Movement, Remark, ReportedRob, Sounding
 from .grades import gradings
+from .repeats import is_repeat, subject_of
 from .soundings import hand_gauging
 
 _AHEAD_S = 86_400  # a local time entered as UTC may lie this far ahead
@@ -23,13 +24,8 @@ def _refuse_repeats(entry: Entry, others: Mapping[int, Entry]) -> None:
     for number, other in others.items():
         if other == entry:
             raise ConflictError(f"this is entry {number} already")
-        if (
-            isinstance(entry, Delivery)
-            and isinstance(other, Delivery)
-            and entry.note
-            and (entry.note, entry.supplier, entry.fuel) == (other.note, other.supplier, other.fuel)
-        ):
-            raise ConflictError(f"note {entry.note} is entry {number} already; correct that one instead")
+        if is_repeat(entry, other):
+            raise ConflictError(f"{subject_of(entry)} is entry {number} already; correct that one instead")
 
 
 def admit(

@@ -1,14 +1,13 @@
 """The Ledger tab: a period's accounts, findings and budgets, and the forms for entries."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
 from ..errors import NotFoundError
-from ..ledger.entries import KINDS, Entry, parse_entry
+from ..ledger.entries import KINDS, parse_entry
 from ..ledger.fields import from_fields, to_fields
-from ..ledger.notes_sheet import MAX_NOTES, read_notes
 from ..ledger.report import build_report, daily
 from ..services import ledger
 from ..services.report_inputs import factors_of
@@ -18,8 +17,9 @@ from ..times import optional_time
 from ..web.access import CSRF_FIELD, ReadingDep, VisitorDep
 from ..web.forms import Posted, PostedDep
 from ..web.rendering import Tab, page
-from ..web.submitting import submit, submit_file
+from ..web.submitting import submit
 from .ledger_forms import ABOUT, TITLES, facts_of, inputs_of
+from .logs import import_page, import_posted
 
 TAB = Tab(10, "Ledger", "/ledger")
 
@@ -109,18 +109,12 @@ def days_page(request: Request, work: ReadingDep, ship_id: str, start: str = "",
 
 @router.get("/notes")
 def notes_form(request: Request, work: ReadingDep, ship_id: str) -> Response:
-    return page(request, "ledger_notes.html", ship=get_ship(work, ship_id), most=MAX_NOTES)
+    return import_page(request, work, ship_id)
 
 
 @router.post("/notes")
 def upload_notes(request: Request, visitor: VisitorDep, form: PostedDep, ship_id: str) -> Response:
-    def store(work: Work, notes: Sequence[tuple[str, Entry]]) -> str:
-        ledger.add_entries(work, ship_id, notes, skip_known=True)
-        return _tab(ship_id)
-
-    return submit_file(
-        request, visitor, form, read_notes, store, lambda work: notes_form(request, work, ship_id)
-    )
+    return import_posted(request, visitor, form, ship_id, _tab(ship_id), kind="notes")
 
 
 @router.get("/new/{kind}")

@@ -14,12 +14,14 @@ from ..web.wording import words
 TITLES = {kind: kind.capitalize() for kind in KINDS} | {
     "delivery": "Delivery note",
     "sounding": "Hand sounding",
+    "rob": "Reported ROB",
     "contents": "Change of grade",
     "gauge_fault": "Gauge fault",
 }
 ABOUT = {
     "delivery": "A bunker delivery note. The tanks measure what came, and the note is checked against them.",
-    "sounding": "A sounding or ullage taken by hand, for a tank with no gauge or a dead one.",
+    "sounding": "A sounding, ullage or volume read by hand, for a tank with no gauge or a dead one.",
+    "rob": "All that remained on board of a grade, by a noon report. It counts where tanks are not read.",
     "sludge": "Fuel that the purifiers threw out, spread evenly from start to end.",
     "drain": "Fuel drained from the tanks, spread evenly from start to end.",
     "discharge": "Fuel pumped ashore or to another ship. The tanks measure it.",
@@ -42,6 +44,7 @@ _USUAL = {
     "end": "End (UTC)",
     "sounding_mm": "Sounding, mm",
     "ullage_mm": "or ullage, mm",
+    "volume_m3": "or volume, m³",
     "temperature_c": "Temperature, °C",
     "trim_m": "Trim by the stern, m",
     "list_deg": "List to starboard, °",
@@ -53,6 +56,7 @@ _USUAL = {
     "sulphur_pct": "Sulphur, %",
     "tanks": "Tanks",
     "taken_by": "Taken by",
+    "source": "Report",
     "reason": "Reason",
 }
 _RARE = {
@@ -75,7 +79,17 @@ _RARE = {
     "certificate.slip_pct": "Slip, %",
     "certificate.ets_zero_rated": "Zero-rated in the EU ETS",
 }
-_TEXTS = ("note", "supplier", "port", "finding", "tanks", "taken_by", "reason", "certificate.reference")
+_TEXTS = (
+    "note",
+    "supplier",
+    "port",
+    "finding",
+    "tanks",
+    "taken_by",
+    "source",
+    "reason",
+    "certificate.reference",
+)
 
 
 @dataclass(frozen=True)
@@ -99,7 +113,10 @@ def facts_of(entry: Entry, ship: ShipDescription, *, defaults: bool = False) -> 
     fields[zero_rated] = {"True": "yes", "False": "no"}.get(fields.get(zero_rated, ""), "")
     fields["finding"] = words(fields.get("finding", "").partition(":")[0])
     return [
-        (label.removesuffix(" (UTC)").replace("or ullage", "Ullage"), fields[name])
+        (
+            label.removesuffix(" (UTC)").replace("or ullage", "Ullage").replace("or volume", "Volume"),
+            fields[name],
+        )
         for name, label in (_USUAL | _RARE).items()
         if name.partition(".")[0] in given and fields.get(name)
     ]

@@ -20,13 +20,13 @@ from ..times import iso
 from ..voyages.fields import STRETCH_FIELDS, from_fields, to_fields
 from ..voyages.positions import propose
 from ..voyages.report import EmissionsReport
-from ..voyages.sheet import read_voyages
 from ..voyages.voyage import Voyage
 from ..web.access import ReadingDep, VisitorDep
 from ..web.bars import intervals
 from ..web.forms import Posted, PostedDep
 from ..web.rendering import Tab, page, templates
-from ..web.submitting import submit, submit_file
+from ..web.submitting import submit
+from .logs import import_page, import_posted
 
 TAB = Tab(20, "Voyages", "/voyages")
 
@@ -133,18 +133,12 @@ def make_voyage(request: Request, visitor: VisitorDep, ship_id: str, posted: Pos
 
 @router.get("/sheet")
 def sheet_form(request: Request, work: ReadingDep, ship_id: str) -> Response:
-    return page(request, "voyage_sheet.html", ship=get_ship(work, ship_id))
+    return import_page(request, work, ship_id)
 
 
 @router.post("/sheet")
 def upload_voyages(request: Request, visitor: VisitorDep, ship_id: str, posted: PostedDep) -> Response:
-    def store(work: Work, found: Sequence[tuple[str, Voyage]]) -> str:
-        voyages.add_voyages(work, ship_id, found, skip_known=True)
-        return f"/ships/{ship_id}/voyages"
-
-    return submit_file(
-        request, visitor, posted, read_voyages, store, lambda work: sheet_form(request, work, ship_id)
-    )
+    return import_posted(request, visitor, posted, ship_id, f"/ships/{ship_id}/voyages", kind="voyages")
 
 
 @router.get("/{number}")

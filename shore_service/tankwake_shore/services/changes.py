@@ -1,9 +1,11 @@
 """Recording who did what. Every service that changes something for a person calls `log_change`."""
 
+import json
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic import BaseModel
-from sqlmodel import col, select
+from sqlmodel import col, insert, select
 
 from ..changelog import GENESIS, LogLine, canonical, first_break, next_head
 from ..errors import InputError
@@ -33,6 +35,8 @@ class Logged(BaseModel):
         text = f"{self.action} {named}".strip()
         if voyage := detail.get("voyage"):
             return f"{text}, {voyage['from_port']} to {voyage['to_port']}"
+        if "means" in detail:
+            return f"{text}: {'left out' if detail['means'] == '-' else detail['means']}"
         if "role" in detail:
             ships = "all ships" if detail["ships"] == "all" else ", ".join(detail["ships"]) or "no ships"
             marks = (f", {key.replace('_', ' ')}" for key in ("disabled", "new_password") if detail.get(key))
@@ -53,23 +57,39 @@ def checked_reason(reason: str, purpose: str) -> str:
     return reason.strip()
 
 
-def log_change(work: Work, ship_id: str, action: str, **detail: object) -> None:
+def _newest(work: Work, ship_id: str) -> Change | None:
     newest = select(Change).where(Change.ship_id == ship_id).order_by(col(Change.number).desc()).limit(1)
-    last = work.session.exec(newest).first()
-    number, text = (last.number + 1 if last else 1), canonical(detail)
-    head = next_head(last.head if last else GENESIS, ship_id, number, work.now_s, work.actor, action, text)
-    work.session.add(
-        Change(
-            ship_id=ship_id,
-            number=number,
-            time_s=work.now_s,
-            actor=work.actor,
-            action=action,
-            detail=text,
-            head=head,
-        )
+    return work.session.exec(newest).first()
+
+
+def log_length(work: Work, ship_id: str) -> int:
+    """How many lines the ship's log has. While that stays the same, nobody has changed her."""
+    return last.number if (last := _newest(work, ship_id)) else 0
+
+
+def log_changes(work: Work, ship_id: str, changes: Sequence[tuple[str, str]]) -> None:
+    """Adds a line for each action, with its detail in canonical JSON."""
+    if not changes:
+        return
+    last, rows = _newest(work, ship_id), []
+    head, common = (
+        last.head if last else GENESIS,
+        {"ship_id": ship_id, "time_s": work.now_s, "actor": work.actor},
     )
-    work.session.flush()
+    for number, (action, detail) in enumerate(changes, last.number + 1 if last else 1):
+        head = next_head(head, ship_id, number, work.now_s, work.actor, action, detail)
+        rows.append({**common, "number": number, "action": action, "detail": detail, "head": head})
+    work.session.connection().execute(insert(Change), rows)
+
+
+def log_change(work: Work, ship_id: str, action: str, **detail: object) -> None:
+    log_changes(work, ship_id, [(action, canonical(detail))])
+
+
+def logged_facts(work: Work, ship_id: str, action: str) -> list[dict[str, Any]]:
+    """The details of every line with this action, oldest first."""
+    query = select(Change.detail).where(Change.ship_id == ship_id, Change.action == action)
+    return list(map(json.loads, work.session.exec(query.order_by(col(Change.number)))))
 
 
 def changes_of(work: Work, ship_id: str) -> list[Change]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from ..ledger.admission import admit
 from ..ledger.entries import Entry, parse_entry
 from ..ledger.evidence import Evidence
+from ..ledger.repeats import EntryIndex
 from ..storage.models.ledger import LedgerEntry
 from .packs import publications_of
 from .readings import load_scans
@@ -23,7 +24,7 @@ def _admission(work: Work, ship_id: str) -> Admit[Entry]:
     return lambda entry, others: admit(entry, ship, publications, others, work.now_s)
 
 
-_ENTRIES = Register[Revision, Entry](
+ENTRY_REGISTER = _ENTRIES = Register[Revision, Entry](
     table=LedgerEntry,
     revised=Revision,
     article="an",
@@ -31,6 +32,7 @@ _ENTRIES = Register[Revision, Entry](
     parse=lambda text: parse_entry(json.loads(text)),
     kind_of=lambda entry: entry.kind,
     admission=_admission,
+    index=EntryIndex,
 )
 latest_revisions, history_of, withdraw_entry = _ENTRIES.latest, _ENTRIES.history, _ENTRIES.withdraw
 

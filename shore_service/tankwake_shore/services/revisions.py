@@ -1,17 +1,20 @@
 """Numbered things that people enter, correct and withdraw. Every revision is kept and logged."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from pydantic import BaseModel
-from sqlmodel import col, select
+from sqlmodel import col, insert, select
 
-from ..errors import ConflictError, InputError, NotFoundError
+from ..changelog import canonical
+from ..errors import ConflictError, NotFoundError
 from ..ledger.entries import Moment
+from ..logs.sorting import History, at_place
 from ..storage.models.ledger import LedgerEntry
 from ..storage.models.voyages import VoyageRow
-from .changes import checked_reason, log_change
+from .changes import checked_reason, log_changes
 from .ships import get_ship
 from .shore import Work
 
@@ -33,6 +36,30 @@ C = TypeVar("C", bound=BaseModel)
 Admit = Callable[[C, Mapping[int, C]], None]  # raises unless the content fits with the others in force
 
 
+class Index(Protocol[C]):
+    """The contents in force, of which only a few bear on the admission of another."""
+
+    def put(self, number: int, content: C, /) -> None: ...
+
+    def near(self, content: C, /) -> Mapping[int, C]: ...
+
+
+class _Unsorted(dict[int, Any]):
+    put = dict[int, Any].__setitem__
+
+    def near(self, _content: object) -> Mapping[int, Any]:
+        return self
+
+
+@dataclass(frozen=True)
+class Draft(Generic[R]):
+    """A revision with its row and its line of the log, made ready so that storing it takes little time."""
+
+    revised: R
+    row: dict[str, object]
+    logged: tuple[str, str]
+
+
 @dataclass(frozen=True)
 class Register(Generic[R, C]):
     table: type[LedgerEntry] | type[VoyageRow]
@@ -42,6 +69,7 @@ class Register(Generic[R, C]):
     parse: Callable[[str], C]  # the stored JSON
     kind_of: Callable[[C], str]  # for the log
     admission: Callable[[Work, str], Admit[C]]  # for a ship
+    index: Callable[[], Index[C]] = _Unsorted
 
     def _of(self, row: LedgerEntry | VoyageRow) -> R:
         more = {self.noun: self.parse(row.content), "entered_at": row.entered_s}
@@ -68,45 +96,82 @@ class Register(Generic[R, C]):
     def in_force(self, latest: Mapping[int, R]) -> dict[int, C]:
         return {number: self._content(one) for number, one in latest.items() if not one.withdrawn}
 
-    def _write(
-        self, work: Work, ship_id: str, action: str, number: int, revision: int, content: C, reason: str = ""
-    ) -> R:
-        row = self.table(
-            ship_id=ship_id,
-            number=number,
-            revision=revision,
-            content=content.model_dump_json(),
-            withdrawn=action == "withdraw",
-            reason=""
-            if action == "enter"
-            else checked_reason(reason, f"{action} {self.article} {self.noun}"),
-            entered_s=work.now_s,
-            entered_by=work.actor,
+    def histories(self, work: Work, ship_id: str) -> dict[int, History[C]]:
+        """Every revision's content, by number."""
+        table, contents, withdrawn = self.table, dict[int, list[C]](), {}
+        query = select(table.number, table.content, table.withdrawn).where(table.ship_id == ship_id)
+        for number, text, is_withdrawn in work.session.exec(
+            query.order_by(col(table.number), col(table.revision))
+        ):
+            contents.setdefault(number, []).append(self.parse(text))
+            withdrawn[number] = is_withdrawn
+        return {number: History(revisions, withdrawn[number]) for number, revisions in contents.items()}
+
+    def _draft(
+        self, action: str, number: int, revision: int, content: C, reason: str, now_s: int, actor: str
+    ) -> Draft[R]:
+        reason = "" if action == "enter" else checked_reason(reason, f"{action} {self.article} {self.noun}")
+        detail = {"number": number, "revision": revision, "reason": reason}
+        row = detail | {"withdrawn": action == "withdraw", "entered_by": actor}
+        return Draft(
+            self.revised.model_construct(None, **row, entered_at=now_s, **{self.noun: content}),
+            row | {"content": content.model_dump_json(), "entered_s": now_s},
+            (
+                f"{action} {self.kind_of(content)}",
+                canonical(detail | {self.noun: content.model_dump(mode="json")}),
+            ),
         )
-        work.session.add(row)
-        detail = {"number": number, "revision": revision, "reason": row.reason}
-        detail[self.noun] = content.model_dump(mode="json")
-        log_change(work, ship_id, f"{action} {self.kind_of(content)}", **detail)
-        return self._of(row)
+
+    def drafts(
+        self, known: Mapping[int, History[C]], changes: Sequence[tuple[int, C, str]], now_s: int, actor: str
+    ) -> list[Draft[R]]:
+        """Each change is a number, its content, and the reason that it needs if that number is known."""
+        counts, drafts = Counter({number: len(history.revisions) for number, history in known.items()}), []
+        for number, content, reason in changes:
+            action = "correct" if counts[number] else "enter"
+            counts[number] += 1
+            drafts.append(self._draft(action, number, counts[number], content, reason, now_s, actor))
+        return drafts
+
+    def store(self, work: Work, ship_id: str, drafts: Sequence[Draft[R]]) -> list[R]:
+        """Writes and logs them, without any check."""
+        if drafts:
+            work.session.flush()
+            work.session.connection().execute(
+                insert(self.table).values(ship_id=ship_id), [draft.row for draft in drafts]
+            )
+            log_changes(work, ship_id, [draft.logged for draft in drafts])
+        return [draft.revised for draft in drafts]
+
+    def _write(
+        self, work: Work, ship_id: str, action: str, number: int, revision: int, content: C, reason: str
+    ) -> R:
+        draft = self._draft(action, number, revision, content, reason, work.now_s, work.actor)
+        return self.store(work, ship_id, [draft])[0]
 
     def add(self, work: Work, ship_id: str, contents: Sequence[tuple[str, C]], skip_known: bool) -> list[R]:
         """Each comes with the place that an error should name. `skip_known` passes over exact repeats."""
-        latest, admit = self.latest(work, ship_id), self.admission(work, ship_id)
-        known, added = self.in_force(latest), list[R]()
-        seen = {one.model_dump_json() for one in known.values()}
+        admit, known = self.admission(work, ship_id), self.histories(work, ship_id)
+        index, changes = self.index(), list[tuple[int, C, str]]()
+        for number, history in known.items():
+            if not history.withdrawn:
+                index.put(number, history.revisions[-1])
+        seen = {
+            content.model_dump_json()
+            for history in known.values()
+            if skip_known
+            for content in history.revisions
+        }
         for place, content in contents:
-            text = content.model_dump_json()
-            if skip_known and text in seen:
-                continue
-            try:
-                admit(content, known)
-            except (InputError, ConflictError) as error:
-                raise type(error)(f"{place}: {error}" if place else str(error)) from error
-            number = len(latest) + len(added) + 1
-            known[number] = content
-            seen.add(text)
-            added.append(self._write(work, ship_id, "enter", number, 1, content))
-        return added
+            if skip_known:
+                if (text := content.model_dump_json()) in seen:
+                    continue
+                seen.add(text)
+            with at_place(place):
+                admit(content, index.near(content))
+            changes.append((len(known) + len(changes) + 1, content, ""))
+            index.put(changes[-1][0], content)
+        return self.store(work, ship_id, self.drafts(known, changes, work.now_s, work.actor))
 
     def correct(self, work: Work, ship_id: str, number: int, change: Callable[[C], C], reason: str) -> R:
         """It revives what was withdrawn."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from ..documents import validate
 from ..storage.models.voyages import VoyageRow
 from ..voyages.positions import Proposal, propose
-from ..voyages.voyage import Voyage, admit
+from ..voyages.voyage import Voyage, VoyageIndex, admit
 from .overrides import factors_of
 from .readings import load_scans
 from .revisions import Admit, Register, Revised
@@ -22,7 +22,7 @@ def _admission(work: Work, ship_id: str) -> Admit[Voyage]:
     return lambda voyage, others: admit(voyage, ship, others, factors, work.now_s)
 
 
-_VOYAGES = Register[VoyageRevision, Voyage](
+VOYAGE_REGISTER = Register[VoyageRevision, Voyage](
     table=VoyageRow,
     revised=VoyageRevision,
     article="a",
@@ -30,13 +30,14 @@ _VOYAGES = Register[VoyageRevision, Voyage](
     parse=Voyage.model_validate_json,
     kind_of=lambda _: "voyage",
     admission=_admission,
+    index=VoyageIndex,
 )
-history_of, withdraw_voyage = _VOYAGES.history, _VOYAGES.withdraw
+history_of, withdraw_voyage = VOYAGE_REGISTER.history, VOYAGE_REGISTER.withdraw
 
 
 def latest_voyages(work: Work, ship_id: str) -> list[VoyageRevision]:
     """In order of time, withdrawn ones too."""
-    return sorted(_VOYAGES.latest(work, ship_id).values(), key=lambda one: one.voyage.start)
+    return sorted(VOYAGE_REGISTER.latest(work, ship_id).values(), key=lambda one: one.voyage.start)
 
 
 def voyages_of(work: Work, ship_id: str) -> dict[int, Voyage]:
@@ -47,7 +48,7 @@ def voyages_of(work: Work, ship_id: str) -> dict[int, Voyage]:
 def add_voyages(
     work: Work, ship_id: str, voyages: Sequence[tuple[str, Voyage]], *, skip_known: bool = False
 ) -> list[VoyageRevision]:
-    return _VOYAGES.add(work, ship_id, voyages, skip_known)
+    return VOYAGE_REGISTER.add(work, ship_id, voyages, skip_known)
 
 
 def add_voyage(work: Work, ship_id: str, voyage: Voyage) -> VoyageRevision:
@@ -66,7 +67,7 @@ def correct_voyage(
         }
         return validate(Voyage, given, f"voyage {number}")
 
-    return _VOYAGES.correct(work, ship_id, number, changed, reason)
+    return VOYAGE_REGISTER.correct(work, ship_id, number, changed, reason)
 
 
 def proposals_of(work: Work, ship_id: str) -> list[Proposal]:

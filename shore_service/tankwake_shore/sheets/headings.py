@@ -49,6 +49,7 @@ class Meaning:
     factor: float | None = None
     part: Literal["date", "clock"] = "date"  # of a moment; a date may have its time with it
     zone: Zone | None = None
+    vague: bool = False  # it says whose the column is, such as a tank's, but not what it holds
 
 
 Reader = Callable[[str], Meaning | None]
@@ -82,7 +83,8 @@ class Vocabulary:
                     for joint in ("", "in"):
                         self._spellings.setdefault(plain_key(name) + joint + unit, Meaning(column, factor))
             if column.like:
-                pattern = f"(?:{column.like})(?:(?:in)?(?P<unit>{'|'.join(units) or '(?!)'}))?"
+                unit = f"(?:in)?(?P<unit>{'|'.join(units) or '(?!)'})"
+                pattern = f"(?:{column.like})|(?:{column.like}){unit}"  # "draft aft" is not "draft A, ft"
                 self._patterns.append((re.compile(pattern), column, units))
         self._spellings |= {plain_key(column.name): Meaning(column) for column in columns}
 
@@ -135,9 +137,10 @@ class Header:
         return {meaning.column.name for meaning in self.meanings.values()}
 
     @property
-    def score(self) -> int:
+    def score(self) -> float:
         """How much of it is understood."""
-        return len({(meaning.column.name, meaning.part) for meaning in self.meanings.values()})
+        distinct = {(meaning.column.name, meaning.part): meaning for meaning in self.meanings.values()}
+        return sum(0.5 if meaning.vague else 1 for meaning in distinct.values())
 
 
 def _header(sheet: Sheet, top: int, bottom: int, vocabulary: Vocabulary) -> Header:
@@ -149,8 +152,12 @@ def _header(sheet: Sheet, top: int, bottom: int, vocabulary: Vocabulary) -> Head
         for level, text in enumerate(own):
             merged = not any(own[: level + 1]) and any(own[level + 1 :])
             spread[level] = spread[level] if merged else text
-        readings = [" ".join(filter(None, texts)) for texts in (spread, own, own[1:])]
-        heading = next((text for text in readings if vocabulary.meaning(text)), readings[0])
+        whole, alone, lower = (" ".join(filter(None, texts)) for texts in (spread, own, own[1:]))
+        heading = whole
+        for text in (whole, alone, lower):
+            if (meaning := vocabulary.meaning(text)) and (text == whole or not meaning.vague):
+                heading = text
+                break
         headings.append(heading)
         if meaning := vocabulary.meaning(heading):
             meanings[index] = meaning
@@ -161,10 +168,12 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
     """The rows that name most columns: as few as do it, and the first such."""
     rows = sheet.rows[: _HEADER_WITHIN_ROWS + _MOST_HEADER_ROWS]
     wordy = [bool(row) and not any(map(is_figure, row)) for row in rows]
+    filled = [[as_text(value) for value in row if value != ""] for row in rows]
+    is_title = [len(texts) == 1 and not vocabulary.meaning(texts[0]) for texts in filled]
     candidates = (
         _header(sheet, top, top + more, vocabulary)
         for more in range(_MOST_HEADER_ROWS)
         for top in range(min(len(rows) - more, _HEADER_WITHIN_ROWS))
-        if not more or all(wordy[top : top + more + 1])
+        if not more or (all(wordy[top : top + more + 1]) and not is_title[top])
     )
     return max(candidates, key=lambda header: header.score)

@@ -13,10 +13,14 @@ from .headings import Column, Header, Meaning, is_figure, plain_key
 from .numbers import readings
 from .zones import Zone, parse_zone, split_zone
 
-ZONE = Column("utc_offset", required=False, like="(time)?zone|tz|(utc|gmt)(offset|diff(erence)?)|offset(fromutc)?")
+ZONE = Column(
+    "utc_offset", required=False, like="(time)?zone|tz|(utc|gmt)(offset|diff(erence)?)|offset(fromutc)?"
+)
 EMPTY_WORDS = ("nil", "empty", "mt", "dry")  # of a tank
 
-_TOTAL = re.compile(r"(?:.{0,20} )?(?:(?:sub-?|grand )?totals?|sum|average|gesamt|summe|итого|всего)\b|[合总小]计")
+_TOTAL = re.compile(
+    r"(?:.{0,20} )?(?:(?:sub-?|grand )?totals?|sum|average|gesamt|summe|итого|всего)\b|[合总小]计"
+)
 _DAY_HINT = re.compile(r"\b(dd?|mm?)[-/.](?:dd?|mm?)[-/.]yy")
 
 
@@ -108,7 +112,10 @@ def _read_units_row(layout: Layout, row: int) -> bool:
     """Takes the row's units and zones, if it is a row of them."""
     sheet, changed = layout.sheet, dict[str, Placed]()
     cells = {name: sheet.cell(row, placed.index) for name, placed in layout.placed.items()}
-    if any(re.match(r"[-+]?\d", cell.text) and not layout.placed[name].column.moment for name, cell in cells.items()):
+    if any(
+        re.match(r"[-+]?\d", cell.text) and not layout.placed[name].column.moment
+        for name, cell in cells.items()
+    ):
         return False
     wrong = []
     for name, placed in layout.placed.items():
@@ -245,7 +252,11 @@ def _account_for_the_rest(layout: Layout, columns: Sequence[Column], refuse: boo
 
 
 def lay_out(
-    sheet: Sheet, header: Header, columns: Sequence[Column], unknown: Literal["refuse", "note"], habits: Habits | None
+    sheet: Sheet,
+    header: Header,
+    columns: Sequence[Column],
+    unknown: Literal["refuse", "note"],
+    habits: Habits | None,
 ) -> Layout:
     """Raises InputError where the header lacks a column or has one twice."""
     if not header.score:
@@ -266,10 +277,16 @@ def lay_out(
     if unknown == "note":
         _set_aside(layout)
     _account_for_the_rest(layout, columns, unknown == "refuse")
-    if missing := [column.title for column in columns if column.required and column.name not in layout.placed]:
+    if missing := [
+        column.title for column in columns if column.required and column.name not in layout.placed
+    ]:
         raise InputError(f"{sheet.place}, row {header.top + 1}: the header lacks {', '.join(missing)}")
     for name, placed in layout.placed.items():
-        if placed.column.unit_required and placed.factor is None and plain_key(placed.heading) != plain_key(name):
+        if (
+            placed.column.unit_required
+            and placed.factor is None
+            and plain_key(placed.heading) != plain_key(name)
+        ):
             cell = sheet.cell(header.bottom, placed.index)
             raise cell.error(f"add the unit to the heading: {', '.join(placed.column.units)}")
     _read_times(layout)

@@ -77,7 +77,7 @@ class Record:
         return self._columns.placed[name].factor
 
     def number(self, name: str, text: str | None = None, unit_factor: float = 1) -> float:
-        """In the column's own unit. `text` stands in for the cell's, and `unit_factor` for a unit not given."""
+        """In the column's unit. `text` stands in for the cell's, and `unit_factor` for a unit not given."""
         value = self._filled(name) if text is None else text
         placed = self._columns.placed[name]
         factor = placed.factor or unit_factor
@@ -102,6 +102,18 @@ class Record:
     def optional_number(self, name: str) -> float | None:
         """None for an empty cell."""
         return self.number(name) if self.has(name) else None
+
+    def heading(self, name: str) -> str:
+        """The column's heading, as the sheet has it."""
+        return self._columns.placed[name].heading
+
+    def is_named(self, name: str) -> bool:
+        """Whether the heading is the column's own name, which has the unit in it."""
+        return plain_key(self.heading(name)) == plain_key(name)
+
+    def is_split(self, name: str) -> bool:
+        """Whether a moment's time of day has a column of its own."""
+        return self._columns.placed[name].clock_index is not None
 
     def when(self, name: str) -> When:
         """As much of a moment as the row gives, in the zone that the cell, row, heading or title names."""

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from ..documents import validate
 from ..errors import InputError, TooLargeError
 from ..estimates.words import phase_word
-from ..sheets.records import Column, Record, read_records
+from ..sheets.layout import ZONE
+from ..sheets.records import Column, Record, Records, read_records
 from ..sheets.writing import OutSheet, Row
 from ..times import iso
 from .consumers import as_text
@@ -22,8 +23,8 @@ _NAMING = [
 ]
 _STRETCH = [
     Column("phase"),
-    Column("start", ("start utc",)),
-    Column("end", ("end utc",)),
+    Column("start", ("started", "begin", "commenced"), moment=True),
+    Column("end", ("ended", "completed"), moment=True),
     Column("distance_nm", ("distance",), False, {"nm": 1, "nmi": 1, "km": 1 / 1.852}),
     Column("eca", ("control area", "emission control area", "seca"), required=False),
 ]
@@ -38,6 +39,8 @@ _NUMBERS = [
 _BY_CONSUMER = Column("fuel_by_consumer", required=False)
 COLUMNS = [*_NAMING, *_STRETCH, *_NUMBERS, _BY_CONSUMER]
 _IGNORED = Column("remarks", ("remark", "comment", "comments", "note", "notes"), required=False)
+_NAMES = [column.name for column in _NAMING]
+READ_COLUMNS = [*COLUMNS, _IGNORED, ZONE]
 
 
 def _stretch(record: Record) -> Stretch:
@@ -50,43 +53,46 @@ def _stretch(record: Record) -> Stretch:
     return validate(Stretch, content, record.place)
 
 
-def _naming(record: Record) -> dict[str, str]:
-    return {one.name: record.text(one.name) for one in _NAMING if record.has(one.name)}
+def _continues(first: dict[str, str], naming: dict[str, str]) -> bool:
+    def plain(text: str) -> str:
+        return "".join(text.split()).upper()
+
+    return all(plain(text) == plain(first.get(name, "")) for name, text in naming.items())
 
 
-def _continues(first: Record, record: Record) -> bool:
-    def plain(naming: dict[str, str]) -> set[tuple[str, str]]:
-        return {(name, "".join(text.split()).upper()) for name, text in naming.items()}
-
-    return plain(_naming(record)) <= plain(_naming(first))
-
-
-def _voyage(records: list[Record]) -> Voyage:
-    once: dict[str, float | str] = {}
+def _voyage(naming: dict[str, str], records: list[Record], once: list[str]) -> Voyage:
+    """`once` names the columns that hold one value for a whole voyage."""
+    content: dict[str, object] = {name: text for name, text in naming.items() if name != "number"}
     for record in records:
-        for name in (one.name for one in (*_NUMBERS, _BY_CONSUMER) if record.has(one.name)):
+        for name in filter(record.has, once):
             value = record.text(name) if name == _BY_CONSUMER.name else record.number(name)
-            if once.setdefault(name, value) != value:
+            if content.setdefault(name, value) != value:
                 raise record.error("differs from that in an earlier row of this voyage", name)
-    content = _naming(records[0]) | once | {"stretches": [_stretch(record) for record in records]}
-    content.pop("number", None)
-    return validate(Voyage, content, records[0].place)
+    return validate(Voyage, content | {"stretches": list(map(_stretch, records))}, records[0].place)
+
+
+def voyages_in(records: Records) -> list[tuple[list[Record], Voyage]]:
+    """Each with its rows. A row whose name and ports are empty or as above continues a voyage."""
+    if len(records) > MAX_ROWS:
+        place = records.records[0].sheet.place
+        raise TooLargeError(f"{place}: {len(records)} rows are more than the limit of {MAX_ROWS}")
+    groups: list[tuple[dict[str, str], list[Record]]] = []
+    for record in records:
+        naming = {name: record.text(name) for name in _NAMES if record.has(name)}
+        if groups and _continues(groups[-1][0], naming):
+            groups[-1][1].append(record)
+        else:
+            groups.append((naming, [record]))
+    once = [column.name for column in (*_NUMBERS, _BY_CONSUMER) if column.name in records.columns]
+    return [(group, _voyage(naming, group, once)) for naming, group in groups]
 
 
 def read_voyages(name: str, data: bytes) -> list[tuple[str, Voyage]]:
-    """Each with its place in the file. A row whose name and ports are empty or as above continues one."""
-    records = read_records(name, data, [*COLUMNS, _IGNORED])
+    """A file's voyages, each with its place."""
+    records = read_records(name, data, READ_COLUMNS)
     if not len(records):
         raise InputError(f"{name}: there is no voyage under the header")
-    if len(records) > MAX_ROWS:
-        raise TooLargeError(f"{name}: {len(records)} rows are more than the limit of {MAX_ROWS}")
-    groups: list[list[Record]] = []
-    for record in records:
-        if groups and _continues(groups[-1][0], record):
-            groups[-1].append(record)
-        else:
-            groups.append([record])
-    return [(group[0].place, _voyage(group)) for group in groups]
+    return [(group[0].place, voyage) for group, voyage in voyages_in(records)]
 
 
 def voyages_sheet(voyages: Mapping[int, Voyage]) -> OutSheet:

@@ -1,5 +1,6 @@
 """A voyage: from one port call to the next, as an unbroken run of stretches, each in one phase."""
 
+from bisect import bisect_left, insort
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Self
@@ -15,6 +16,7 @@ from ..ledger.entries import Label, Moment
 from ..ships.particulars import Particulars
 from ..times import readable
 from .consumers import ByConsumer
+from .ports import check_locode
 
 MAX_STRETCHES = 100
 _MAX_DAYS = 400
@@ -120,15 +122,46 @@ class Voyage(Document):
         return self
 
 
+class VoyageIndex:
+    """Voyages that do not overlap, in order of time, so that a new one is compared with few."""
+
+    def __init__(self) -> None:
+        self._voyages: dict[int, Voyage] = {}
+        self._starts: list[tuple[int, int]] = []  # with the voyage's number
+
+    def put(self, number: int, voyage: Voyage) -> None:
+        """Adds the voyage, or replaces that of this number."""
+        if before := self._voyages.get(number):
+            del self._starts[bisect_left(self._starts, (before.start, number))]
+        self._voyages[number] = voyage
+        insort(self._starts, (voyage.start, number))
+
+    def between(self, start_s: int, end_s: int) -> dict[int, Voyage]:
+        """Those that overlap this time, the latest first."""
+        voyages = {}
+        for position in reversed(range(bisect_left(self._starts, (end_s, 0)))):
+            number = self._starts[position][1]
+            if self._voyages[number].end <= start_s:
+                break
+            voyages[number] = self._voyages[number]
+        return voyages
+
+    def near(self, voyage: Voyage) -> dict[int, Voyage]:
+        """Those that overlap it."""
+        return self.between(voyage.start, voyage.end)
+
+
 def admit(
     voyage: Voyage, ship: Particulars, others: Mapping[int, Voyage], factors: Factors, now_s: int
 ) -> None:
     """Raises unless the voyage fits the ship and her other voyages."""
+    for port in (voyage.from_port, voyage.to_port):  # not in the model: what was once entered must still open
+        check_locode(port)
     if voyage.end > now_s + _AHEAD_S:
         raise InputError(f"the voyage ends at {readable(voyage.end)}, which is in the future")
-    areas = ["none", *control_areas(factors)]
     for stretch in voyage.stretches:
-        if stretch.eca not in (None, *areas):
+        if stretch.eca not in (None, "none") and stretch.eca not in control_areas(factors):
+            areas = ["none", *control_areas(factors)]
             raise InputError(f"the control area {stretch.eca!r} is not one of {', '.join(areas)}")
     carried_t = max(voyage.cargo_t or 0, voyage.load_t or 0)
     if ship.deadweight_t and carried_t > 1.1 * ship.deadweight_t:

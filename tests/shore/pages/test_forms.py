@@ -65,8 +65,9 @@ def test_the_examples_on_the_pages_are_accepted(client):
     ship = re.search(r'<pre id="example">(.*?)</pre>', client.get("/fleet/add").text, re.DOTALL)[1]
     assert client.post("/fleet/add", data={"text": ship}).status_code == 303
     notes = "/ships/aurora/ledger/notes"
-    rows = re.findall(r"<tr>(.*)", client.get(notes).text)
-    sheet = "\n".join(",".join(re.findall(r"<t[hd]>([^<]*)", row)) for row in rows)
+    *logs, sheet = re.findall(r'<pre class="example">(.*?)</pre>', client.get(notes).text, re.DOTALL)
+    imports = "/api/ships/aurora/ledger/import"
+    assert [client.post(imports, files={"file": ("log.csv", log)}).json()["added"] for log in logs] == [1, 1]
     assert "choose a file" in alert(client.post(notes))
     assert client.post(notes, files={"file": ("notes.csv", sheet)}).status_code == 303
     assert "42.5" in client.get("/ships/aurora/ledger").text

@@ -10,6 +10,7 @@ from tankwake_shore.errors import InputError
 from ..arguments import Reason
 from ..command_groups import groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
+from ..log_import import Correct, DayOrder, Preview, SheetName, UtcOffset, run_import
 from ..terminal import AsJson, show, table
 
 Fields = Annotated[list[str], typer.Argument(metavar="FIELD=VALUE...", show_default=False)]
@@ -41,7 +42,8 @@ def add(
     discharge    fuel start end [mass_t tanks]
     sludge       fuel start end mass_t          (and drain)
     loss         fuel start end reason [mass_t] (and gain)
-    sounding     tank at sounding_mm|ullage_mm temperature_c [trim_m list_deg until]
+    sounding     tank at sounding_mm|ullage_mm|volume_m3 temperature_c [trim_m list_deg density_kg_m3]
+    rob          fuel at mass_t [source]
     contents     tank at fuel [density_kg_m3 sulphur_pct]
     gauge_fault  tank start end reason
     remark       finding reason
@@ -58,18 +60,59 @@ def add(
 
 @groups["ledger"].command("import")
 def import_(
-    ship_id: ShipId, file: Path, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False
+    ship_id: ShipId,
+    file: Path,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+    as_json: AsJson = False,
+    utc_offset: UtcOffset = None,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="A single survey's time, or the time of day of bare dates."),
+    ] = None,
+    tank: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=ID", help="The tank that a name means, or - for none.")
+    ] = None,
+    grade: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=CODE", help="The grade that a name means, or - for none."),
+    ] = None,
+    day_order: DayOrder = None,
+    level: Annotated[
+        str | None, typer.Option(metavar="sounding|ullage", help="If the sheet does not say.")
+    ] = None,
+    level_unit: Annotated[
+        str | None, typer.Option(metavar="mm|cm|m|in", help="If the sheet does not say.")
+    ] = None,
+    stern_trim: Annotated[
+        str | None, typer.Option(metavar="positive|negative", help="The sign of a trim by the stern.")
+    ] = None,
+    kind: Annotated[
+        str | None, typer.Option(metavar="soundings|noon|notes|voyages", help="If the headings do not tell.")
+    ] = None,
+    sheet: SheetName = None,
+    correct: Correct = None,
+    preview: Preview = False,
 ) -> None:
-    """Enter the delivery notes of a spreadsheet: all of them or none."""
-    from tankwake_shore.documents import read_bytes
-    from tankwake_shore.ledger.notes_sheet import read_notes
-    from tankwake_shore.services.ledger import add_entries
+    """Enter a sounding log, noon reports, an OVD log abstract or delivery notes: all of the file or none.
 
-    notes = read_notes(str(file), read_bytes(file))
-    with writing(data_dir) as work:
-        made = add_entries(work, ship_id, notes, skip_known=True)
-    result = {"entries": [one.model_dump(mode="json") for one in made], "known": len(notes) - len(made)}
-    show(as_json, result, f"Notes entered: {len(made)}. Known already: {result['known']}.")
+    Rows that are entered already are passed over. Answers given with --tank and --grade are remembered.
+    """
+    from tankwake_shore.services.log_import import parse_answers
+
+    given: dict[str, object] = {
+        "utc_offset": utc_offset,
+        "at": at,
+        "tanks": parse_answers(tank or [], "--tank"),
+        "grades": parse_answers(grade or [], "--grade"),
+        "day_order": day_order,
+        "level": level,
+        "level_unit": level_unit,
+        "stern_trim": stern_trim,
+        "kind": kind,
+        "sheet": sheet,
+        "correct": correct,
+    }
+    run_import(data_dir, ship_id, file, given, preview, as_json)
 
 
 @groups["ledger"].command()

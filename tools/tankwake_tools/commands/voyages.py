@@ -12,6 +12,7 @@ from tankwake_shore.times import iso, readable
 from ..arguments import Reason
 from ..command_groups import app
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
+from ..log_import import Correct, DayOrder, Preview, SheetName, UtcOffset, run_import
 from ..terminal import AsJson, show, table
 from .emissions import printed, save
 
@@ -26,21 +27,22 @@ Output = Annotated[
 
 @group.command("import")
 def import_(
-    ship_id: ShipId, file: Path, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False
+    ship_id: ShipId,
+    file: Path,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+    as_json: AsJson = False,
+    utc_offset: UtcOffset = None,
+    day_order: DayOrder = None,
+    sheet: SheetName = None,
+    correct: Correct = None,
+    preview: Preview = False,
 ) -> None:
     """Enter the voyages of a spreadsheet: all of them or none.
 
     One row for each stretch: from_port, to_port, phase, start, end, and optionally distance_nm, eca, cargo_t.
     """
-    from tankwake_shore.documents import read_bytes
-    from tankwake_shore.services.voyages import add_voyages
-    from tankwake_shore.voyages.sheet import read_voyages
-
-    found = read_voyages(str(file), read_bytes(file))
-    with writing(data_dir) as work:
-        made = add_voyages(work, ship_id, found, skip_known=True)
-    result = {"voyages": [one.model_dump(mode="json") for one in made], "known": len(found) - len(made)}
-    show(as_json, result, f"Voyages entered: {len(made)}. Known already: {result['known']}.")
+    given = {"utc_offset": utc_offset, "day_order": day_order, "sheet": sheet, "correct": correct}
+    run_import(data_dir, ship_id, file, {**given, "kind": "voyages"}, preview, as_json)
 
 
 @group.command("list")
