@@ -11,6 +11,7 @@ _EARLIEST_GNSS_MS = 1_767_225_600_000  # 2026
 _LATEST_GNSS_MS = 4_102_444_800_000  # 2100
 _SHORE_RULES_MS = 86_400_000
 _MOST_GNSS_STEP_MS = 300_000
+_FIRST_FIX_S = (-8 * 86_400, 400 * 86_400)  # from the date that the shore last gave
 
 
 class Clock:
@@ -23,6 +24,7 @@ class Clock:
         self._boot_utc_ms: int | None = None
         self._set_ms = 0
         self.source = record.CLOCK_NONE
+        self.shore_date_s = 0  # that the shore last gave, in this boot or an earlier one; 0 for none
 
     def uptime_ms(self) -> int:
         now = self._board.ticks_ms()
@@ -42,6 +44,10 @@ class Clock:
             step_ms = utc_ms - at_uptime_ms - self._boot_utc_ms
             if at_uptime_ms - self._set_ms <= wait_ms or abs(step_ms) > _MOST_GNSS_STEP_MS:
                 return
+        elif (
+            self.shore_date_s and not _FIRST_FIX_S[0] <= utc_ms // 1000 - self.shore_date_s <= _FIRST_FIX_S[1]
+        ):
+            return
         self.set_utc(utc_ms, at_uptime_ms, record.CLOCK_GNSS)
 
     def utc_s(self, at_uptime_ms: int) -> int | None:

@@ -5,6 +5,7 @@ import hashlib
 
 from tankwake_tables import batch, envelope
 
+from . import last_date
 from .clock import Clock
 from .errors import HeldError, RefusedError
 from .hardware import Board, Link
@@ -103,7 +104,8 @@ class Exchange:
 
     def _take(self, verdict: Verdict, pieces_due: bool) -> bool:
         """Key, pack and pieces. True if the shore has more to send, or a switch to hear of."""
-        packs = self._packs
+        packs, clock = self._packs, self._clock
+        clock.shore_date_s = last_date.renew(self._board.root, clock.shore_date_s, verdict.signed_s)
         if verdict.next_key and verdict.next_key != self._identity.shore_key:
             self._identity.pin(verdict.next_key)
         try:

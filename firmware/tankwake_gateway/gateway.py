@@ -4,7 +4,7 @@ import gc
 
 from tankwake_tables import flags, health, record
 
-from . import collect_early, config, flash, led, vitals
+from . import collect_early, config, flash, last_date, led, vitals
 from .clock import Clock
 from .errors import JournalFullError, LinkError, RefusedError, SetupError
 from .exchange import Exchange
@@ -38,6 +38,7 @@ class Gateway:
         if settings.watchdog:
             board.start_watchdog()
         self.clock = Clock(board)
+        self.clock.shore_date_s = last_date.load(board.root)
         self.health = vitals.count_boot(board.root, board.reset_by_watchdog())
         board.tick()
         self.identity = Identity(board)

@@ -19,6 +19,7 @@ class Verdict:
         self.acked_seq = answer.acked_seq
         self.head = answer.acked_head
         self.pieces = answer.pieces
+        self.signed_s = answer.time_s  # by the shore's clock, however long ago
         self.utc_ms: int | None = None  # when the reply arrived
         self.manifest_body = b""
         self.next_key = b""

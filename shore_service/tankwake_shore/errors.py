@@ -13,6 +13,10 @@ class TooLargeError(InputError):
     """Past a stated limit."""
 
 
+class MissingKeyError(InputError):
+    """The file of one of the shore's signing keys is gone."""
+
+
 class NotFoundError(ShoreError):
     """The thing named does not exist, or the user may not know that it does."""
 

@@ -106,7 +106,9 @@ def test_a_gateway_that_lost_its_key_is_enrolled_again_and_the_break_stays(shore
     reborn.scan(10, [2900, 2000, 1000])
     for _ in range(2):
         form = {"public_key": signing.public_pem(reborn.public_key)}
-        assert client.post("/ships/box/gateway", data=form).status_code == 303
+        assert (
+            client.post("/ships/box/gateway", data=form | {"replaces": gateway.id.hex()}).status_code == 303
+        )
     assert send(reborn.batch()).acked_seq == 1
     assert (gaps(client), stored_seqs(shore)) == ([(4, None, "new_key")], [1, 2, 3, 1])
     conditions = {one["id"]: one["condition"] for one in client.get("/api/ships/box/gateways").json()}

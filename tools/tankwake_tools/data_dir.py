@@ -27,19 +27,16 @@ def database_url() -> str | None:
 
 def open_shore(data_dir: Path, *, create: bool = False) -> "Shore":
     """Only a command that can be a user's first may `create`; otherwise a missing folder is a slip."""
-    from tankwake_shore.services.shore import Shore
+    from tankwake_shore.services.shore import Shore, check_first_key
     from tankwake_shore.storage import database
 
     url = database_url()
     if (data_dir / "shore-key.pem").exists():
         if not url and not (data_dir / database.SQLITE_FILE).exists():
             raise InputError(f"{data_dir}: holds a key but no database; set TANKWAKE_DATABASE_URL")
-    elif not create:
+    elif not create and not any(data_dir.glob("shore-key-*.pem")):
+        check_first_key(data_dir, database.locate(data_dir, url))
         raise InputError(f"{data_dir}: no shore here; give --data-dir, or start one with `tankwake ship add`")
-    elif url and database.is_in_use(database.locate(data_dir, url)):
-        raise InputError(
-            f"{data_dir}: holds no key, but the database is in use; give the --data-dir that goes with it"
-        )
     return Shore(data_dir, url)
 
 

@@ -6,6 +6,7 @@ from pydantic import Field
 from .. import signing
 from ..documents import Document
 from ..services import gateways
+from ..services.enrolments import undo_enrolment
 from ..services.gaps import GapState, gaps_of
 from ..services.gateways import GatewayState
 from ..services.ships import get_ship
@@ -55,6 +56,14 @@ def enrol(visitor: VisitorDep, ship_id: str, enrolment: Enrolment) -> GatewaySta
     point = signing.parse_public_key(enrolment.public_key.encode(), "public_key")
     with visitor.writing() as work:
         return GatewayState.of(gateways.enrol(work, ship_id, point))
+
+
+@router.post("/ships/{ship_id}/gateways/{gateway_id}/unenrol")
+def unenrol(visitor: VisitorDep, ship_id: str, gateway_id: str, grounds: Grounds) -> list[GatewayState]:
+    """Undo its enrolment, and put back the gateway that it replaced. Answers with the ship's gateways."""
+    with visitor.writing() as work:
+        undo_enrolment(work, ship_id, gateway_id, grounds.reason)
+        return gateways.gateway_states(work, ship_id)
 
 
 @router.post("/ships/{ship_id}/gateways/{gateway_id}/revoke")

@@ -1,23 +1,17 @@
 """Whether the service is up."""
 
 from fastapi import APIRouter, Response
-from sqlmodel import select
 
-from ..errors import UnavailableError
-from ..storage.models.ships import Ship
+from ..services.health import status_of
 from ..web.access import ShoreDep
 
 public = APIRouter(tags=["service"])
 
 
 @public.head("/health", include_in_schema=False)
-@public.get("/health", responses={503: {"description": "The database does not answer"}})
+@public.get("/health", responses={503: {"description": "The database cannot be read, or cannot be written"}})
 def health(shore: ShoreDep, response: Response) -> dict[str, str]:
-    """Open to all: 200, or 503 without the database."""
-    try:
-        with shore.reading() as work:
-            work.session.exec(select(Ship.id).limit(1)).first()
-    except UnavailableError:
-        response.status_code = 503
-        return {"status": "database unavailable"}
-    return {"status": "ok"}
+    """Open to all: 200, or 503 unless the database can be read and written."""
+    status = status_of(shore)
+    response.status_code = 200 if status == "ok" else 503
+    return {"status": status}

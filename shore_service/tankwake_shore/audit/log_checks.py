@@ -95,7 +95,12 @@ def _packs(inputs: Inputs, log: Sequence[LogLine], closed_s: int) -> Iterator[st
 
 
 def _gateways(inputs: Inputs, log: Sequence[LogLine]) -> Iterator[str]:
-    enrolled = Counter({facts["fingerprint"] for facts in _facts(log, "enrol gateway")})
+    enrolled = Counter[str]()
+    for line in log:
+        if line.action == "enrol gateway":
+            enrolled[line.facts["fingerprint"]] = 1
+        elif line.action == "undo enrolment" and line.facts["removed"]:
+            enrolled[line.facts["fingerprint"]] = 0
     given = Counter(one.fingerprint for one in inputs.chains)
     for fingerprint in enrolled - given:
         yield f"{contents.GATEWAYS}: lacks gateway {fingerprint[:16]}, which the log enrols"

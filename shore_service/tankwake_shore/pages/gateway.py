@@ -4,14 +4,17 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
-from ..errors import InputError
+from tankwake_tables import envelope
+
+from ..errors import ConflictError, InputError
+from ..services.enrolments import standing_enrolments, undo_enrolment
 from ..services.gaps import gaps_of
-from ..services.gateways import enrol, gateway_states, set_revoked
+from ..services.gateways import check_enrolment, enrol, gateway_in_service, gateway_states, set_revoked
 from ..services.ships import get_ship
 from ..services.shore import Work
 from ..signing import parse_public_key, public_pem
 from ..web.access import ReadingDep, ShoreDep, VisitorDep
-from ..web.forms import PostedDep
+from ..web.forms import Posted, PostedDep
 from ..web.rendering import Tab, page
 from ..web.submitting import submit
 from ..web.table_downloads import attachment
@@ -32,6 +35,7 @@ def gateway_page(request: Request, work: ReadingDep, ship_id: str) -> Response:
         ship=ship,
         gateways=gateway_states(work, ship_id),
         gaps=gaps_of(work, ship_id),
+        standing=standing_enrolments(work, ship_id),
     )
 
 
@@ -40,13 +44,45 @@ def download_shore_key(shore: ShoreDep) -> Response:
     return attachment(public_pem(shore.keys.public_key).encode(), "shore.pem", "application/x-pem-file")
 
 
+def _confirm_replacement(work: Work, ship_id: str, point: bytes, form: Posted) -> None:
+    """Send the form back with a question, unless it names the gateway that the key would replace."""
+    check_enrolment(work, ship_id, point)
+    serving = gateway_in_service(work, ship_id)
+    if serving is None or serving.public_key == point or form.text("replaces") == serving.id:
+        return
+    if serving.contact_s is None and "replaces" not in form.fields:  # a script, and nothing at work to lose
+        return
+    form.fields.update(public_key=public_pem(point), asking=serving.id)
+    raise ConflictError(
+        f"the key {envelope.key_id(point).hex()} would take the place of gateway {serving.id}; "
+        "check it against what the new gateway shows, and confirm"
+    )
+
+
+@router.post("/ships/{ship_id}/gateway/{gateway_id}/unenrol")
+def unenrol_from_form(
+    request: Request, visitor: VisitorDep, form: PostedDep, ship_id: str, gateway_id: str
+) -> Response:
+    """Undo a gateway's enrolment."""
+    return submit(
+        request,
+        visitor,
+        form,
+        lambda work: undo_enrolment(work, ship_id, gateway_id, form.text("reason")),
+        lambda work: gateway_page(request, work, ship_id),
+        f"/ships/{ship_id}/gateway",
+    )
+
+
 @router.post("/ships/{ship_id}/gateway")
 def enrol_from_form(request: Request, visitor: VisitorDep, form: PostedDep, ship_id: str) -> Response:
     def change(work: Work) -> str:
         name, key = form.files[0] if form.files else ("Public key", form.text("public_key").encode())
         if not 0 < len(key) <= _MAX_KEY_BYTES:
             raise InputError(f"{name}: too long to be a key" if key else "paste the key, or choose its file")
-        enrol(work, ship_id, parse_public_key(key, name))
+        point = parse_public_key(key, name)
+        _confirm_replacement(work, ship_id, point, form)
+        enrol(work, ship_id, point)
         return f"/ships/{ship_id}/gateway"
 
     return submit(request, visitor, form, change, lambda work: gateway_page(request, work, ship_id))

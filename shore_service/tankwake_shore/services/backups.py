@@ -1,6 +1,7 @@
 """Backing a shore up while it serves, and restoring it. Either may be on SQLite or PostgreSQL."""
 
 import os
+import sqlite3
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -9,8 +10,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from sqlalchemy import URL, Connection
+from sqlalchemy.exc import OperationalError
 
-from ..errors import ConflictError, InputError
+from ..errors import ConflictError, InputError, ShoreError, UnavailableError
 from ..storage import backup_file, database
 from ..storage.backup_file import Manifest
 from ..storage.copying import copy_rows
@@ -30,13 +32,30 @@ def _database_in(folder: Path) -> Iterator[Connection]:
         engine.dispose()
 
 
+@contextmanager
+def _naming(path: Path, deed: str) -> Iterator[None]:
+    """Say which file a full or failing disk kept from being made."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: {deed}: {error.strerror or error}") from error
+    except (OperationalError, sqlite3.OperationalError, InputError, UnavailableError) as error:
+        origin = error.__cause__ if isinstance(error, ShoreError) else error
+        if not isinstance(origin, OperationalError | sqlite3.OperationalError):
+            raise
+        raise InputError(f"{path}: {deed}: {database.cause_of(origin)}") from error
+
+
 def back_up(shore: Shore, path: Path) -> Manifest:
     """The file gets its name only once it has been read back."""
     if os.path.lexists(path):
         raise ConflictError(f"{path}: exists already; a backup never replaces a file")
     if not path.parent.is_dir():
         raise InputError(f"{path.parent}: no such folder")
-    with tempfile.TemporaryDirectory(prefix=".backup-", dir=path.parent) as name:
+    with (
+        _naming(path, "the backup cannot be written"),
+        tempfile.TemporaryDirectory(prefix=".backup-", dir=path.parent) as name,
+    ):
         scratch = Path(name)
         with _database_in(scratch) as copy, shore.reading() as work:
             rows = copy_rows(work.session.connection(), copy)
@@ -69,7 +88,10 @@ def restore(
     _refuse_overwriting(data_dir, database_url)
     manifest = backup_file.check(path)
     data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".restore-", dir=data_dir) as name:
+    with (
+        _naming(data_dir, "the backup cannot be restored here"),
+        tempfile.TemporaryDirectory(prefix=".restore-", dir=data_dir) as name,
+    ):
         scratch = Path(name)
         backup_file.unpack(path, manifest, scratch)
         for key in scratch.glob("*.pem"):

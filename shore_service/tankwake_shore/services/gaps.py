@@ -1,4 +1,4 @@
-"""Breaks in a gateway's run of records. Each stays on record for good."""
+"""Breaks in a gateway's run of records. Each that lost records stays on record for good."""
 
 from enum import StrEnum
 

@@ -3,12 +3,12 @@
 from typing import Literal
 
 from pydantic import BaseModel
-from sqlmodel import col, select
+from sqlmodel import col, delete, select
 
 from tankwake_tables import envelope, record
 
-from ..errors import ConflictError, NotFoundError
-from ..storage.models.gateways import Gateway
+from ..errors import ConflictError, InputError, NotFoundError
+from ..storage.models.gateways import Gap, Gateway
 from ..storage.models.packs import Pack
 from ..times import iso, readable
 from .changes import checked_reason, log_change
@@ -19,6 +19,7 @@ from .ships import get_ship
 from .shore import Work
 
 SILENT_AFTER_S = 86_400
+ENROL, RETURN = "enrol gateway", "return gateway"  # actions in the log
 
 Condition = Literal["well", "needs attention", "no report", "replaced", "revoked"]
 
@@ -84,24 +85,49 @@ def _condition(
     return "well" if health else "no report"
 
 
-def enrol(work: Work, ship_id: str, public_key: bytes) -> Gateway:
-    """A new key ends the run of the ship's earlier one, whose batches are still accepted if any turn up.
+def gateway_in_service(work: Work, ship_id: str) -> Gateway | None:
+    """Return the ship's gateway that is neither replaced nor revoked, if it has one."""
+    serving = (row for row in gateways_of(work, ship_id) if row.replaced_s is None and row.revoked_s is None)
+    return next(serving, None)
 
-    Enrolling the same key for the same ship again changes nothing.
-    """
+
+def put_in_service(work: Work, gateway: Gateway) -> None:
+    """End the run of the ship's other gateways, and take back any such end of this one's."""
+    for other in gateways_of(work, gateway.ship_id):
+        if other.id != gateway.id and other.replaced_s is None:
+            other.replaced_s = work.now_s
+            if other.contact_s is not None:
+                note_gap(work, other, Cause.NEW_KEY, None, other.head)
+    gateway.replaced_s = None
+    work.session.exec(delete(Gap).where(col(Gap.gateway_id) == gateway.id, col(Gap.cause) == Cause.NEW_KEY))
+
+
+def check_enrolment(work: Work, ship_id: str, public_key: bytes) -> Gateway | None:
+    """Raise unless the key can be this ship's gateway's, and return the gateway that has it already."""
     get_ship(work, ship_id)
-    key_id = envelope.key_id(public_key)
-    if known := work.session.get(Gateway, key_id.hex()):
+    if public_key in work.keys.public_keys():
+        raise InputError(
+            "that is the shore's own public key; enrol the key that the gateway shows at its setup"
+        )
+    if known := work.session.get(Gateway, envelope.key_id(public_key).hex()):
         if known.ship_id != ship_id or known.public_key != public_key:
             raise ConflictError(f"gateway {known.id} is enrolled for another ship; give this board a new key")
         if known.revoked_s is not None:
             raise ConflictError(f"gateway {known.id} is revoked; reinstate it, or give this board a new key")
+    return known
+
+
+def enrol(work: Work, ship_id: str, public_key: bytes) -> Gateway:
+    """A new key ends the run of the ship's earlier one, whose batches are still accepted if any turn up.
+
+    Enrolling a replaced key again puts it back in service. For the key in service, it changes nothing.
+    """
+    key_id, fingerprint = envelope.key_id(public_key), envelope.fingerprint(public_key).hex()
+    if known := check_enrolment(work, ship_id, public_key):
+        if known.replaced_s is not None:
+            put_in_service(work, known)
+            log_change(work, ship_id, RETURN, fingerprint=fingerprint)
         return known
-    for earlier in gateways_of(work, ship_id):
-        if earlier.replaced_s is None:
-            earlier.replaced_s = work.now_s
-            if earlier.contact_s is not None:
-                note_gap(work, earlier, Cause.NEW_KEY, None, earlier.head)
     gateway = Gateway(
         id=key_id.hex(),
         ship_id=ship_id,
@@ -110,17 +136,24 @@ def enrol(work: Work, ship_id: str, public_key: bytes) -> Gateway:
         head=record.chain_start(key_id),
     )
     work.session.add(gateway)
-    log_change(work, ship_id, "enrol gateway", fingerprint=envelope.fingerprint(public_key).hex())
+    put_in_service(work, gateway)
+    log_change(work, ship_id, ENROL, fingerprint=fingerprint)
     if was_restored(work):  # it may have been enrolled, and acknowledged, in the time that was lost
         allow_break(work, ship_id, gateway.id, Cause.RESTORE)
     return gateway
 
 
-def set_revoked(work: Work, ship_id: str, gateway_id: str, revoked: bool, reason: str) -> Gateway:
-    """Stored batches stay valid. Later ones are refused, so they wait in its flash for a reinstatement."""
+def locked_gateway(work: Work, ship_id: str, gateway_id: str) -> Gateway:
+    """Return a ship's gateway, which no exchange can change until the transaction ends."""
     gateway = work.session.get(Gateway, gateway_id, with_for_update=True)
     if gateway is None or gateway.ship_id != ship_id:
         raise NotFoundError(f"ship {ship_id} has no gateway {gateway_id}")
+    return gateway
+
+
+def set_revoked(work: Work, ship_id: str, gateway_id: str, revoked: bool, reason: str) -> Gateway:
+    """Stored batches stay valid. Later ones are refused, so they wait in its flash for a reinstatement."""
+    gateway = locked_gateway(work, ship_id, gateway_id)
     reason = checked_reason(reason, "revoke or reinstate a gateway")
     if revoked == (gateway.revoked_s is not None):
         raise ConflictError(f"gateway {gateway_id} is {'already' if revoked else 'not'} revoked")

@@ -1,17 +1,24 @@
 """An opened shore, and the unit of work that every service takes."""
 
+import json
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sqlalchemy import exc
-from sqlmodel import Session
+from sqlalchemy import URL, exc
+from sqlmodel import Session, col, select
+
+from tankwake_tables import envelope
 
 from ..errors import InputError, UnavailableError
 from ..storage import database
-from ..storage.keyring import Keyring
+from ..storage.keyring import Keyring, key_path, missing_key
+from ..storage.models.ships import Change
+
+ROTATION = "rotate shore key"  # in the service's log
+_READ_ONLY = "25006"  # as a PostgreSQL standby answers, or a hosted one whose disk is full
 
 
 @dataclass(frozen=True)
@@ -30,27 +37,59 @@ def _in_plain_words() -> Iterator[None]:
         yield
     except exc.DataError as error:  # PostgreSQL holds no NUL in text, and no number beyond its column
         raise InputError(f"the database cannot take that value: {database.cause_of(error)}") from error
+    except exc.InternalError as error:
+        if getattr(error.orig, "sqlstate", "") != _READ_ONLY:
+            raise
+        raise UnavailableError(f"the database is not available: {database.cause_of(error)}") from error
     except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
         raise UnavailableError(f"the database is not available: {database.cause_of(error)}") from error
 
 
+def check_first_key(data_dir: Path, url: URL) -> None:
+    """Raise `InputError` if the folder lacks the first signing key of a database that holds anything."""
+    path = key_path(data_dir, 1)
+    # It is looked for twice, since another process may be making both key and data just now.
+    if not path.exists() and database.is_in_use(url) and not path.exists():
+        raise missing_key(path, "the folder holds no key, but the database is in use")
+
+
 class Shore:
     def __init__(
-        self, data_dir: Path, database_url: str | None = None, clock: Callable[[], float] = time.time
+        self,
+        data_dir: Path,
+        database_url: str | None = None,
+        clock: Callable[[], float] = time.time,
+        *,
+        check_keys: bool = True,
     ) -> None:
-        """Creates the folder, the key and the schema where they are missing."""
+        """Creates the folder, the schema and, for an empty database, the key where they are missing."""
         try:
             data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{data_dir}: cannot be the data folder: {error.strerror}") from error
         self.data_dir = data_dir
         self.clock = clock
-        self.keys = Keyring(data_dir)
+        self.proven_writable_s: float | None = None  # by the health check, on the monotonic clock
         self.database_url = database_url
         url = database.locate(data_dir, database_url)
+        check_first_key(data_dir, url)
+        self.keys = Keyring(data_dir)
         self.engine = database.connect(url, writes=False)
         self._writer = database.connect(url, writes=True)
         database.migrate(self.engine, self._writer)
+        if check_keys:
+            self._check_newest_key()
+
+    def _check_newest_key(self) -> None:
+        """Refuse to sign with a retired key because the file of its successor is gone."""
+        rotations = select(Change.detail).where(Change.ship_id == "", Change.action == ROTATION)
+        with self.reading() as work:
+            newest = work.session.exec(rotations.order_by(col(Change.number).desc()).limit(1)).first()
+        fingerprints = [envelope.fingerprint(point).hex() for point in self.keys.public_keys()]
+        if newest and (wanted := json.loads(newest)["fingerprint"]) not in fingerprints:
+            self.close()
+            path = key_path(self.data_dir, len(fingerprints) + 1)
+            raise missing_key(path, f"the database names {wanted[:16]} as the newest key")
 
     @contextmanager
     def reading(self) -> Iterator[Work]:
@@ -61,8 +100,12 @@ class Shore:
     @contextmanager
     def receiving(self) -> Iterator[Work]:
         """As `writing`, but beside other writers: for work that locks one gateway's row and keeps to it."""
-        with _in_plain_words(), Session(self._writer, expire_on_commit=False) as session, session.begin():
-            yield Work(session, self.keys, int(self.clock()), "")
+        try:
+            with _in_plain_words(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+                yield Work(session, self.keys, int(self.clock()), "")
+        except UnavailableError:
+            self.proven_writable_s = None
+            raise
 
     @contextmanager
     def writing(self, actor: str) -> Iterator[Work]:

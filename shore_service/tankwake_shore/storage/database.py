@@ -3,6 +3,7 @@
 import hashlib
 import sqlite3
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,12 @@ def cause_of(error: Exception) -> str:
     return str(getattr(error, "orig", error)).partition("\n")[0]
 
 
+def is_busy(error: DBAPIError) -> bool:
+    """Return whether the error is only that another transaction held a lock for too long."""
+    sqlite_code, state = getattr(error.orig, "sqlite_errorcode", 0), getattr(error.orig, "sqlstate", "")
+    return sqlite_code & 0xFF == sqlite3.SQLITE_BUSY or state == "55P03"
+
+
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None  # `begin`, below, opens transactions instead
     deadline = time.monotonic() + WAIT_S
@@ -92,15 +99,15 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
         connection.execute(f"PRAGMA {pragma}")
 
 
-def _prepare_postgresql(connection: Any, _record: object) -> None:
-    connection.execute(f"SET lock_timeout = '{WAIT_S}s'")
+def _prepare_postgresql(wait_s: float, connection: Any, _record: object) -> None:
+    connection.execute(f"SET lock_timeout = '{round(wait_s * 1000)}ms'")
     if connection.execute("SHOW synchronous_commit").fetchone()[0] == "off":
         connection.execute("SET synchronous_commit = on")  # whatever the server was tuned for
     connection.commit()
 
 
-def _sqlite(url: URL, writes: bool) -> Engine:
-    engine = create_engine(url, hide_parameters=True, max_overflow=-1, connect_args={"timeout": WAIT_S})
+def _sqlite(url: URL, writes: bool, wait_s: float) -> Engine:
+    engine = create_engine(url, hide_parameters=True, max_overflow=-1, connect_args={"timeout": wait_s})
     event.listen(engine, "connect", _prepare_sqlite)
 
     @event.listens_for(engine, "begin")
@@ -111,7 +118,7 @@ def _sqlite(url: URL, writes: bool) -> Engine:
     return engine
 
 
-def _postgresql(url: URL, writes: bool) -> Engine:
+def _postgresql(url: URL, writes: bool, wait_s: float) -> Engine:
     try:
         engine = create_engine(
             url.update_query_dict({"connect_timeout": "5", **url.query, "client_encoding": "utf8"}),
@@ -120,17 +127,17 @@ def _postgresql(url: URL, writes: bool) -> Engine:
             pool_pre_ping=True,
             pool_size=6,
             max_overflow=14,  # more than the service has threads, so that none waits for another's
-            pool_timeout=WAIT_S,
+            pool_timeout=wait_s,
         )
     except ImportError as error:
         raise InputError("PostgreSQL needs its driver: install tankwake[postgresql]") from error
-    event.listen(engine, "connect", _prepare_postgresql)
+    event.listen(engine, "connect", partial(_prepare_postgresql, wait_s))
     return engine
 
 
-def connect(url: URL, *, writes: bool) -> Engine:
+def connect(url: URL, *, writes: bool, wait_s: float = WAIT_S) -> Engine:
     """A reader's transaction sees one snapshot. A writer's sees what was committed while it waited."""
-    return (_sqlite if url.drivername == "sqlite" else _postgresql)(url, writes)
+    return (_sqlite if url.drivername == "sqlite" else _postgresql)(url, writes, wait_s)
 
 
 def take_turn(connection: Connection) -> None:
@@ -158,7 +165,7 @@ def is_in_use(url: URL) -> bool:
     engine = connect(url, writes=False)
     try:
         with engine.connect() as connection:
-            names = set(inspect(connection).get_table_names()) - {"alembic_version"}
+            names = set(inspect(connection).get_table_names()) - {"alembic_version", "write_probe"}
             return any(connection.scalar(select(1).select_from(table(name)).limit(1)) for name in names)
     except (DBAPIError, sqlite3.Error) as error:
         raise InputError(f"{describe(url)}: cannot be opened: {cause_of(error)}") from error

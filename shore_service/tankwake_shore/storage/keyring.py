@@ -6,6 +6,7 @@ that has been away can be told of the newest key only under the one that it stil
 
 import os
 import re
+import shlex
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +17,36 @@ from tankwake_tables import envelope
 
 from .. import signing
 from ..documents import read_bytes
-from ..errors import InputError
+from ..errors import InputError, MissingKeyError
+
+
+def key_path(folder: Path, number: int) -> Path:
+    """Return the file of the key with this number, counted from 1."""
+    return folder / ("shore-key.pem" if number == 1 else f"shore-key-{number}.pem")
+
+
+def missing_key(path: Path, evidence: str) -> MissingKeyError:
+    """Return the error for a lost key, which says how to get it back."""
+    return MissingKeyError(
+        f"{path}: this signing key is missing; restore it from a backup ({evidence}). "
+        "Check --data-dir, or as the service's user run "
+        f"`unzip BACKUP.zip {path.name} -d {shlex.quote(str(path.parent))}`. "
+        "If no copy is left, see `tankwake key replace-lost --help`"
+    )
+
+
+def _newest_number(folder: Path) -> int:
+    names = (re.fullmatch(r"shore-key-(\d+)\.pem", name) for name in os.listdir(folder))
+    return max((int(name[1]) for name in names if name), default=0)
+
+
+def fill_gaps(folder: Path) -> list[Path]:
+    """Make the first key, and any before the newest, where missing, and return the new files."""
+    paths = [key_path(folder, number + 1) for number in range(_newest_number(folder) or 1)]
+    missing = [path for path in paths if not path.exists()]
+    for path in missing:
+        _create(path)
+    return missing
 
 
 def _create(path: Path) -> None:
@@ -57,17 +87,14 @@ class Keyring:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._loaded: tuple[tuple[bytes, signing.PrivateKey], ...] = ()
-        names = (re.fullmatch(r"shore-key-(\d+)\.pem", name) for name in os.listdir(folder))
-        newest = max((int(name[1]) for name in names if name), default=0)
+        newest = _newest_number(folder)
         if not newest and not self._path(1).exists():
             _create(self._path(1))
         if (count := len(self._keys())) < newest:
-            raise InputError(
-                f"{self._path(count + 1)}: this signing key is missing; restore it from a backup"
-            )
+            raise missing_key(self._path(count + 1), "the folder holds a later key")
 
     def _path(self, number: int) -> Path:
-        return self._folder / ("shore-key.pem" if number == 1 else f"shore-key-{number}.pem")
+        return key_path(self._folder, number)
 
     def _keys(self) -> tuple[tuple[bytes, signing.PrivateKey], ...]:
         keys = self._loaded

@@ -6,8 +6,10 @@ from tankwake_shore import signing
 from tankwake_shore.audit.verify import verify_bundle
 from tankwake_shore.errors import InputError
 from tankwake_shore.services import periods
+from tankwake_shore.services.exchange import exchange
+from tankwake_shore.services.shore import Shore
 from tankwake_shore.storage.keyring import Keyring
-from tankwake_tables import reply
+from tankwake_tables import envelope, reply
 from tests.gateway.shore_rig import ShoreRig
 from tests.shore.access.office import sail
 
@@ -39,6 +41,34 @@ def test_a_lost_key_file_is_not_papered_over(shore, lost):
     shore.keys.files()[lost].unlink()
     with pytest.raises(InputError, match="missing; restore it"):
         Keyring(shore.data_dir)
+
+
+@pytest.mark.parametrize("rotations", [0, 2])
+def test_without_its_newest_key_a_shore_in_use_does_not_start(shore, gateway, tankwake, rotations):
+    for _ in range(rotations):
+        tankwake("key", "rotate")
+    lost = shore.keys.files()[-1]
+    content = lost.read_bytes()
+    lost.unlink()
+    for command in (["serve", "--port=0"], ["shore-key"], ["key", "rotate"]):
+        refused = tankwake(*command)
+        assert (refused.code, lost.exists()) == (2, False)
+        assert f"unzip BACKUP.zip {lost.name} -d {shore.data_dir}" in refused.err
+    with pytest.raises(InputError, match="restore it from a backup"):
+        Shore(shore.data_dir, shore.database_url)
+    lost.write_bytes(content)
+    assert tankwake("shore-key", "--json").json["public_key"] == signing.public_pem(shore.keys.public_key)
+
+
+@pytest.mark.parametrize("rotations", [0, 1])
+def test_a_key_that_is_lost_for_good_can_be_given_up(shore, gateway, tankwake, rotations):
+    for _ in range(rotations):
+        tankwake("key", "rotate")
+    exchange(shore, gateway.batch(shore_key_id=envelope.key_id(shore.keys.public_key)))
+    assert "no signing key is missing" in tankwake("key", "replace-lost").err
+    shore.keys.files()[-1].unlink()
+    replaced = tankwake("key", "replace-lost", "--json").json
+    assert (replaced["ships"], tankwake("shore-key", "--json").json["id"]) == (["box"], replaced["id"])
 
 
 def test_a_bundle_outlives_a_rotation_and_a_revocation(shore, gateway, client, tankwake, tmp_path):

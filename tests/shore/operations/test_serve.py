@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -12,7 +13,6 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tankwake_shore.services import accounts
 from tankwake_shore.services.fleets import Fleet, Role
-from tankwake_shore.services.shore import Shore
 from tankwake_shore.storage import database
 from tests import postgresql
 from tests.kit import PASSWORD
@@ -152,7 +152,8 @@ def test_a_key_and_its_database_are_not_parted(shore, gateway, tankwake, tmp_pat
     url = shore.database_url or f"sqlite:///{shore.data_dir / database.SQLITE_FILE}"
     monkeypatch.setenv("TANKWAKE_DATABASE_URL", url)
     assert "holds no key, but the database is in use" in tankwake("serve", "--port=0", "--data-dir=other").err
-    Shore(tmp_path / "keyed", url).close()
+    (tmp_path / "keyed").mkdir()
+    shutil.copy(shore.keys.files()[0], tmp_path / "keyed")
     monkeypatch.delenv("TANKWAKE_DATABASE_URL")
     assert "holds a key but no database" in tankwake("serve", "--port=0", "--data-dir=keyed").err
 

@@ -24,12 +24,16 @@ def enrol(
 
     point = parse_public_key(read_bytes(key_file), str(key_file))
     with writing(data_dir) as work:
+        before = gateways.gateway_in_service(work, ship_id)
         state = gateways.GatewayState.of(gateways.enrol(work, ship_id, point))
+    replaced = [before.id] if before and before.id != state.id else []
+    undo = f"tankwake gateway unenrol {ship_id} {state.id} --reason TEXT"
     show(
         as_json,
-        state.model_dump(),
+        state.model_dump() | {"replaced": replaced},
         f"Enrolled gateway {state.id} for {ship_id}.",
         f"Fingerprint {state.fingerprint}",
+        *(f"It replaces gateway {earlier}. To undo that: {undo}" for earlier in replaced),
     )
 
 

@@ -9,7 +9,7 @@ from tankwake_shore.errors import NotFoundError
 
 from ..arguments import Reason
 from ..command_groups import app, groups
-from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
+from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, actor, database_url, reading, writing
 from ..terminal import AsJson, show, table
 
 GatewayId = Annotated[str, typer.Argument(metavar="GATEWAY", help="Its id, from `tankwake gateway list`.")]
@@ -47,6 +47,25 @@ def rotate(data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False) -> Non
     )
 
 
+@groups["key"].command()
+def replace_lost(data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False) -> None:
+    """Give up signing keys of which no copy is left. Gateways that trust them must be set up anew."""
+    from tankwake_shore.services.shore_keys import replace_lost_keys
+
+    if not data_dir.is_dir():
+        raise NotFoundError(f"{data_dir}: no such folder")
+    key, ships = replace_lost_keys(data_dir, database_url(), actor())
+    show(
+        as_json,
+        key.model_dump() | {"ships": ships},
+        f"The shore now signs with key {key.id}. Back up now, and give auditors its public key.",
+        *(
+            f"{ship}: its gateway trusts a lost key, and is refused until it is set up anew."
+            for ship in ships
+        ),
+    )
+
+
 @groups["key"].command("list")
 def list_(data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False) -> None:
     """List the shore's keys, oldest first, and the ships that trusted each when last heard."""
@@ -77,6 +96,31 @@ def revoke(
     """Refuse a gateway's batches from now on. Those already stored stay valid."""
     state = _set_revoked(data_dir, ship_id, gateway_id, True, reason)
     show(as_json, state, f"Revoked gateway {gateway_id}. What it records from now on waits in its flash.")
+
+
+@groups["gateway"].command()
+def unenrol(
+    ship_id: ShipId,
+    gateway_id: GatewayId,
+    reason: Reason,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Undo the enrolment of a wrong key, and put the gateway that it replaced back in service."""
+    from tankwake_shore.services.enrolments import undo_enrolment
+    from tankwake_shore.services.gateways import gateway_in_service
+
+    with writing(data_dir) as work:
+        removed = undo_enrolment(work, ship_id, gateway_id, reason)
+        serving = gateway_in_service(work, ship_id)
+    show(
+        as_json,
+        {"id": gateway_id, "removed": removed, "in_service": serving and serving.id},
+        f"Removed gateway {gateway_id}."
+        if removed
+        else f"Revoked gateway {gateway_id}; its scans stay on record.",
+        f"Gateway {serving.id} is in service." if serving else "No gateway is in service.",
+    )
 
 
 @groups["gateway"].command()
