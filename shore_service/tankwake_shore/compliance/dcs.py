@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..emissions.burnt import U_NOT_KNOWN, Burn, Burnt, Figure, Leg, Rate, not_estimated
+from ..emissions.burnt import BY_FUEL_AND_PHASE, U_NOT_KNOWN, Burn, Burnt, Figure, Leg, Rate, not_estimated
 from ..emissions.engine_shares import split
 from ..emissions.factors import Factors, NotEstimatedError
 from ..emissions.pollutants import FUEL_CLASS
@@ -93,7 +93,7 @@ def modelled_consumers_t(burnt: Burnt, ship: Particulars, factors: Factors) -> d
                 raise NotEstimatedError("the split by consumer needs the phase and the engines' types")
             return Rate(sum(one.share for one in found.shares if one.role == role), notes=(note,))
 
-        return burnt.total(share)
+        return burnt.total(share, BY_FUEL_AND_PHASE)
 
     return {role: of(role) for role in ("main", "auxiliary")}
 

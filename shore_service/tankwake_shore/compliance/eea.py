@@ -1,7 +1,9 @@
 """How much of a line of fuel the EU's schemes cover."""
 
+from collections.abc import Hashable
 from typing import Literal
 
+from ..emissions.burnt import BY_FUEL
 from ..emissions.factors import Factors, NotEstimatedError
 from ..emissions.inputs import Burn
 from ..ships.particulars import Particulars
@@ -33,6 +35,13 @@ def scope_of(burn: Burn, factors: Factors, year: int) -> Scope:
         return passage_scope(burn.berth_port, burn.berth_port, factors, year)
     ports = (burn.leg.from_port, burn.leg.to_port) if burn.leg else (None, None)
     return passage_scope(*ports, factors, year)
+
+
+def by_fuel_and_countries(burn: Burn) -> Hashable:
+    """A key for `Burnt.total` that lines share if they are of one fuel and sure to be of one scope."""
+    ports = (burn.leg.from_port, burn.leg.to_port) if burn.leg else (None, None)
+    start, end = (burn.berth_port,) * 2 if burn.phase == "berth" else ports
+    return BY_FUEL(burn), start and start[:2], end and end[:2]
 
 
 def covered(burn: Burn, table: str, factors: Factors, year: int) -> float:

@@ -7,7 +7,7 @@ from ..emissions.burnt import Burn, Burnt, Figure, Rate, not_estimated
 from ..emissions.factors import Factors
 from ..emissions.greenhouse import Component, regime_rate
 from ..ships.particulars import Particulars
-from .eea import covered, exemption
+from .eea import by_fuel_and_countries, covered, exemption
 
 LEFT_OUT = (
     "Pooling, banking and borrowing",
@@ -52,7 +52,7 @@ def fueleu(burnt: Burnt, factors: Factors, year: int, ship: Particulars | None =
                 return Rate(0)
             return regime_rate(burn, "fueleu", factors, year, lambda fuel: share * quantity(fuel))
 
-        return burnt.total(rate)
+        return burnt.total(rate, by_fuel_and_countries)
 
     notes = exemption(ship) if ship else ()
     if ship and ship.gross_tonnage and ship.gross_tonnage <= (least := factors.need("fueleu.rule.above_gt")):

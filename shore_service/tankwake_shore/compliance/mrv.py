@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from ..emissions.burnt import Burn, Burnt, Figure, Leg, Rate, not_estimated
+from ..emissions.burnt import BY_FUEL, Burn, Burnt, Figure, Leg, Rate, not_estimated
 from ..emissions.factors import Factors, NotEstimatedError
 from ..emissions.greenhouse import Component, Gases, gases, regime_rate
 from ..ships.particulars import Particulars
 from .activity import transport_work_t_nm
-from .eea import covered, exemption, passage_scope, scope_of
+from .eea import by_fuel_and_countries, covered, exemption, passage_scope, scope_of
 
 METHOD = "B: bunker fuel tank monitoring on board"
 LEFT_OUT = (
@@ -57,13 +57,14 @@ def _ets(burnt: Burnt, factors: Factors, year: int) -> tuple[Figure, Figure]:
 
     def rate(burn: Burn) -> Rate:
         share = covered(burn, "mrv.ets_scope", factors, year)
-        return (
-            regime_rate(burn, "mrv", factors, year, lambda fuel: share * counted_t(fuel))
-            if share
-            else Rate(0)
+        if not share:
+            return Rate(0)
+        return factors.derived(
+            (_ets, year, share, BY_FUEL(burn)),
+            lambda: regime_rate(burn, "mrv", factors, year, lambda fuel: share * counted_t(fuel)),
         )
 
-    found = burnt.total(rate)
+    found = burnt.total(rate, by_fuel_and_countries)
     return found, found.times(phase_in_pct / 100)
 
 
@@ -102,7 +103,7 @@ def mrv(burnt: Burnt, legs: Sequence[Leg], ship: Particulars, factors: Factors, 
                 return Rate(0)
             return regime_rate(burn, "mrv", factors, year, quantity)
 
-        return admitting(burnt.total(rate))
+        return admitting(burnt.total(rate, by_fuel_and_countries))
 
     notes = list(exemption(ship))
     if ship.gross_tonnage and ship.gross_tonnage < (least := factors.need("mrv.ets_size.from_gt")):

@@ -4,13 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import attrgetter, mul
+from typing import NamedTuple
 
 from pydantic import computed_field
 
 from .factors import NotEstimatedError
 from .inputs import Burn, Carbon, Certificate, Leg, Part
+from .line_errors import LineErrors
 
 __all__ = [
+    "BY_FUEL",
+    "BY_FUEL_AND_PHASE",
     "Burn",
     "Burnt",
     "Carbon",
@@ -24,6 +30,11 @@ __all__ = [
 ]
 
 U_NOT_KNOWN = "own uncertainty is not known"
+
+# Keys for `Burnt.total`, by what a rate depends on.
+Likeness = Callable[[Burn], Hashable]
+BY_FUEL: Likeness = attrgetter("fuel", "carbon", "blend_fuel", "blend_share", "certificate")
+BY_FUEL_AND_PHASE: Likeness = attrgetter("fuel", "blend_fuel", "blend_share", "phase")
 
 
 @dataclass(frozen=True)
@@ -90,6 +101,14 @@ def over_parts(burn: Burn, rate_of: Callable[[Part], Rate]) -> Rate:
     )
 
 
+class _Group(NamedTuple):
+    """Lines that have one rate."""
+
+    first: Burn
+    indices: list[int]
+    tonnes: float | None  # None if every line is zero
+
+
 class Burnt:
     """Lines of fuel, and the standard uncertainty in tonnes of any weighted sum of them.
 
@@ -107,6 +126,8 @@ class Burnt:
         self.missing = tuple(missing)
         self.lines = tuple(lines)
         self.u_of_sum = u_of_sum or self._u_by_fuel
+        self._tonnes = [line.tonnes for line in self.lines]
+        self._groups: dict[Likeness | None, list[_Group]] = {}
 
     def _u_by_fuel(self, weights: Sequence[float]) -> float:
         by_fuel: dict[str, float] = defaultdict(float)
@@ -116,47 +137,84 @@ class Burnt:
 
     def where(self, keep: Callable[[Burn], bool]) -> "Burnt":
         """Some of the lines, with their correlations."""
-        kept = [index for index, line in enumerate(self.lines) if keep(line)]
+        return self.only([index for index, line in enumerate(self.lines) if keep(line)])
+
+    def only(self, kept: Sequence[int]) -> "Burnt":
+        """The lines at these rising indices, with their correlations."""
+        if len(kept) == len(self.lines):
+            return self
 
         def u_of_sum(weights: Sequence[float]) -> float:
             by_index = dict(zip(kept, weights, strict=True))
             return self.u_of_sum([by_index.get(index, 0.0) for index in range(len(self.lines))])
 
-        return Burnt((self.lines[index] for index in kept), u_of_sum, self.missing)
+        errors = self.u_of_sum.of_lines(kept) if isinstance(self.u_of_sum, LineErrors) else u_of_sum
+        return Burnt(map(self.lines.__getitem__, kept), errors, self.missing)
 
     def on(self, leg: Leg) -> "Burnt":
-        return self.where(lambda line: line.leg is not None and line.leg.id == leg.id)
+        return self.only(self._by_leg.get(leg.id, []))
+
+    @cached_property
+    def _by_leg(self) -> dict[str, list[int]]:
+        indices = defaultdict(list)
+        for index, line in enumerate(self.lines):
+            if line.leg is not None:
+                indices[line.leg.id].append(index)
+        return indices
+
+    def _grouped(self, alike: Likeness | None) -> list[_Group]:
+        """In the order of their first lines that are not zero, which is the order of their notes."""
+        if alike not in self._groups:
+            members = defaultdict(list)
+            for index, key in enumerate(map(alike, self.lines) if alike else range(len(self.lines))):
+                members[key].append(index)
+            groups = []
+            for indices in members.values():
+                burning = [index for index in indices if self._tonnes[index]]
+                tonnes = sum(map(self._tonnes.__getitem__, burning)) if burning else None
+                first = (burning or indices)[0]
+                groups.append((first, _Group(self.lines[first], indices, tonnes)))
+            self._groups[alike] = [group for _, group in sorted(groups)]
+        return self._groups[alike]
 
     def tonnes(self) -> Figure:
-        return self.total(lambda _: 1.0)
+        return self._weighed([1.0] * len(self.lines))
 
     def tonnes_by_fuel(self) -> dict[str, Figure]:
-        def tonnes_of(fuel: str) -> Figure:
-            return self.where(lambda line: line.fuel == fuel).tonnes()
+        fuels = [line.fuel for line in self.lines]
+        return {fuel: self._weighed([float(own == fuel) for own in fuels]) for fuel in sorted(set(fuels))}
 
-        return {fuel: tonnes_of(fuel) for fuel in sorted({line.fuel for line in self.lines})}
+    def _weighed(self, weights: list[float]) -> Figure:
+        tonnes = list(map(mul, weights, self._tonnes))
+        if self.missing and not any(tonnes):
+            return not_estimated(*self.missing)
+        return Figure(math.fsum(tonnes), self.u_of_sum(weights), tuple(dict.fromkeys(self.missing)))
 
-    def total(self, rate_of: Callable[[Burn], Rate | float]) -> Figure:
-        """The sum of tonnes times rate. A line whose rate raises `NotEstimatedError` is named as missing."""
+    def total(self, rate_of: Callable[[Burn], Rate | float], alike: Likeness | None = None) -> Figure:
+        """The sum of tonnes times rate. A line whose rate raises `NotEstimatedError` is named as missing.
+
+        Lines for which `alike` gives the same key share one rate: a year has hundreds, but few that differ.
+        """
         weights = [0.0] * len(self.lines)
         errors: dict[Hashable, float] = defaultdict(float)
         missing = list(self.missing)
         notes: list[str] = []
-        for index, line in enumerate(self.lines):
+        for line, indices, tonnes in self._grouped(alike):
             try:
-                found = rate_of(line)
+                rate = rate_of(line)
             except NotEstimatedError as error:
-                if line.tonnes:
+                if tonnes is not None:
                     missing.append(f"{line.fuel}: {error}")
                 continue
-            rate = found if isinstance(found, Rate) else Rate(found)
-            weights[index] = rate.value
-            if line.tonnes:
-                errors[rate.source] += rate.u * line.tonnes
+            rate = rate if isinstance(rate, Rate) else Rate(rate)
+            for index in indices:
+                weights[index] = rate.value
+            if tonnes is not None:
+                errors[rate.source] += rate.u * tonnes
                 missing += rate.missing
                 notes += rate.notes
         if missing and not errors:
             return not_estimated(*missing)
-        value = math.fsum(weight * line.tonnes for weight, line in zip(weights, self.lines, strict=True))
+        value = math.fsum(map(mul, weights, self._tonnes))
         u = math.hypot(self.u_of_sum(weights), *errors.values())
         return Figure(value, u, tuple(dict.fromkeys(missing)), tuple(dict.fromkeys(notes)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from ..errors import InputError
-from .burnt import Burn, Burnt, Figure, Part, Rate
+from .burnt import BY_FUEL, Burn, Burnt, Figure, Part, Rate
 from .factors import Factors
 
 _CO2_PER_CARBON = 44 / 12
@@ -65,9 +65,7 @@ def co2_t(burnt: Burnt, factors: Factors, year: int | None = None, measured: boo
     """`measured=False` ignores measured carbon, as the IMO's own schemes do."""
 
     def rate(burn: Burn) -> Rate:
-        key = (burn.fuel, burn.carbon, burn.blend_fuel, burn.blend_share, burn.certificate)
-        return factors.derived(
-            (co2_t, year, measured, key), lambda: carbon_rate(burn, factors, year, measured)
-        )
+        key = (co2_t, year, measured, BY_FUEL(burn))
+        return factors.derived(key, lambda: carbon_rate(burn, factors, year, measured))
 
-    return burnt.total(rate)
+    return burnt.total(rate, BY_FUEL)

@@ -56,6 +56,7 @@ class Factors:
         self.overrides = tuple(overrides)
         self._factors = dict(_shipped_index() if sets is None else _index(self.sets))
         self._under: dict[str, list[str]] = {}
+        self._rows: dict[str, list[str]] = {}
         self._used: set[str] = set()
         self._derived: dict[Hashable, Any] = {}
         for override in self.overrides:
@@ -107,7 +108,9 @@ class Factors:
 
     def rows(self, prefix: str) -> list[str]:
         """The distinct words that follow `prefix` in keys."""
-        return list(dict.fromkeys(rest.split(".")[0] for rest in self.under(prefix)))
+        if prefix not in self._rows:
+            self._rows[prefix] = list(dict.fromkeys(rest.split(".")[0] for rest in self.under(prefix)))
+        return list(self._rows[prefix])
 
     def get(self, key: str, year: int | None = None) -> float | None:
         """None where there is no value, or `year` is outside its validity. An override holds in any year."""
@@ -130,8 +133,9 @@ class Factors:
 
     def in_force(self, prefix: str, when: int | str) -> float | None:
         """In rows named by the year or ISO date on which they start, the one that holds at `when`."""
-        started = [start for start in self.under(prefix) if start <= str(when)]
-        return self.get(f"{prefix}.{max(started)}", int(str(when)[:4])) if started else None
+        day = str(when)
+        started = [start for start in self.under(prefix) if start <= day]
+        return self.get(f"{prefix}.{max(started)}", int(day[:4])) if started else None
 
     def remarks(self, key: str) -> list[str]:
         """What belongs beside a figure that rests on this factor."""

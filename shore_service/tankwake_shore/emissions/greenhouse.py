@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from .burnt import Burn, Burnt, Figure, Part, Rate, over_parts
+from .burnt import BY_FUEL, Burn, Burnt, Figure, Part, Rate, over_parts
 from .carbon import co2_t
 from .factors import Factors, NotEstimatedError
 
@@ -115,7 +115,7 @@ def _totals(
             key = (quantity, regime, year, burn.fuel, burn.blend_fuel, burn.blend_share, burn.certificate)
             return factors.derived(key, lambda: regime_rate(burn, regime, factors, year, quantity))
 
-        return burnt.total(rate)
+        return burnt.total(rate, BY_FUEL)
 
     return [total(quantity) for quantity in wanted]
 

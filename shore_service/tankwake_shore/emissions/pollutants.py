@@ -1,10 +1,10 @@
 """Air pollutants from fuel burnt, by the EMEP/EEA guidebook's Tiers 1, 2 and 3."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from operator import attrgetter
 
 from ..ships.particulars import Particulars
-from .burnt import U_NOT_KNOWN, Burn, Burnt, Figure, Part, Rate, over_parts
+from .burnt import BY_FUEL_AND_PHASE, U_NOT_KNOWN, Burn, Burnt, Figure, Part, Rate, over_parts
 from .engine_shares import EngineShare, split, tier3_row
 from .factors import Factors, NotEstimatedError
 
@@ -31,6 +31,7 @@ NFR_NAMES = {
 _PARTICLES = ("TSP", "PM10", "PM2.5", "BC")
 _KG = {"kg": 1, "g": 1e-3, "mg": 1e-6}
 _K_95 = 1.96
+_BY_SULPHUR = attrgetter("fuel", "sulphur_pct", "phase")
 
 
 def kg_per_t(factors: Factors, key: str, year: int | None = None) -> float:
@@ -53,7 +54,6 @@ class _Lookup:
     ship: Particulars
     year: int | None
     tiers: set[int]
-    _known: dict[Hashable, Rate] = field(default_factory=dict)
 
     def _engine_key(self, tier: int, burn: Burn, engine: EngineShare, fuel_class: str) -> str:
         if tier == 3 and burn.phase:
@@ -82,14 +82,6 @@ class _Lookup:
         return Rate(value, notes=(*notes, *(note for _, key in keys for note in self.factors.remarks(key))))
 
     def rate(self, burn: Burn) -> Rate:
-        """A year has a thousand lines, but few that differ in anything that a rate depends on."""
-        sulphur_pct = burn.sulphur_pct if self.name == "SOx" else None
-        key = (burn.fuel, burn.blend_fuel, burn.blend_share, burn.phase, sulphur_pct)
-        if key not in self._known:
-            self._known[key] = self._rate(burn)
-        return self._known[key]
-
-    def _rate(self, burn: Burn) -> Rate:
         if self.name != "SOx":
             rate = over_parts(burn, lambda part: self._part_rate(burn, part))
         elif burn.sulphur_pct is None:
@@ -111,7 +103,7 @@ def pollutants(
     found = {}
     for name in POLLUTANTS:
         lookup = _Lookup(name, factors, ship or Particulars(), year, set())
-        kg = burnt.total(lookup.rate)
+        kg = burnt.total(lookup.rate, _BY_SULPHUR if name == "SOx" else BY_FUEL_AND_PHASE)
         found[name] = Pollutant(kg, tuple(sorted(lookup.tiers)))
     return found
 

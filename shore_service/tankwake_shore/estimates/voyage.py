@@ -231,9 +231,18 @@ def _load(run: _Run, role: str, phase: Phase, usual: tuple[float, float]) -> tup
 
 
 def _tier3(
-    voyage: Voyage, plant: Machinery, runs: list[_Run], factors: Factors, defaults: dict[str, str]
+    voyage: Voyage,
+    plant: Machinery,
+    runs: list[_Run],
+    factors: Factors,
+    defaults: dict[str, str],
+    pollutants: bool,
 ) -> MethodEstimate:
     tier3, emitted, lines = Tier3(factors, voyage.year), Emitted(), []
+
+    def emit(burnt: list[Line], rates: Rates) -> None:
+        emitted.burn(total(line.fuel_t for line in burnt), rates if pollutants else {"co2_t": rates["co2_t"]})
+
     defaults = defaults | {"other_loads": "the guidebook's for each phase, where not stated"}
     for phase in PHASES:
         usual = default_loads(factors, plant.category, phase)
@@ -243,23 +252,24 @@ def _tier3(
                 load, allowances = _load(run, drive.role, phase, usual)
                 fuel_t = tier3.fuel_t(drive, phase, load * run.hours[phase], *allowances, *run.guessed[phase])
                 burnt.append(Line(run.number, drive.role, phase, fuel_t))
-            emitted.burn(total(line.fuel_t for line in burnt), tier3.rates(drive, phase, voyage.sulphur_pct))
+            emit(burnt, tier3.rates(drive, phase, voyage.sulphur_pct))
             lines += [line for line in burnt if line.fuel_t.value]
     boiler, left_out = _boiler(voyage, runs, factors)
     if boiler:
         turbine = replace(plant.main[0], type="steam_turbine", sfc_g_kwh=None)
-        emitted.burn(total(line.fuel_t for line in boiler), tier3.rates(turbine, "berth", voyage.sulphur_pct))
+        emit(boiler, tier3.rates(turbine, "berth", voyage.sulphur_pct))
     lines = sorted(lines + boiler, key=lambda line: line.leg)
     return _estimate("EMEP/EEA 2013 Tier 3", lines, emitted, left_out, defaults)
 
 
-def estimate_voyage(voyage: Voyage, factors: Factors) -> VoyageEstimate:
+def estimate_voyage(voyage: Voyage, factors: Factors, *, pollutants: bool = True) -> VoyageEstimate:
+    """Fuel and CO2 by both methods, and Tier 3's pollutants if they are wanted."""
     voyage = voyage.completed()
     ship, defaults = _particulars(voyage, factors)
     plant = machinery_of(ship, factors, voyage.fuel)
     defaults |= plant.defaults
     runs = list(_runs(voyage, plant, factors, defaults))
-    tier3 = _tier3(voyage, plant, runs, factors, defaults)
+    tier3 = _tier3(voyage, plant, runs, factors, defaults, pollutants)
     gbt, not_estimated = None, {}
     try:
         gbt = _gbt(voyage, plant, runs, factors, defaults)

@@ -77,7 +77,9 @@ def _from_hours(
         "auxiliary_load_pct": voyage.auxiliary_load_pct,
     }
     content = {"particulars": ship, "fuel": fuel, "legs": [leg]}
-    return by_hours.estimate_voyage(validate(by_hours.Voyage, content, "the voyage"), factors)
+    return by_hours.estimate_voyage(
+        validate(by_hours.Voyage, content, "the voyage"), factors, pollutants=False
+    )
 
 
 def _from_positions(

@@ -26,7 +26,7 @@ from ..metrology.uncertainty import Method, uncertainty_of
 from ..ships.description import ShipDescription
 from ..times import day_of
 from .crosscheck import Comparison, cross_check
-from .spans import Span, burnt_in, by_leg, grouped, leg_of, new_year_s, spans_of
+from .spans import PeriodFuel, Span, by_leg, grouped, leg_of, new_year_s, spans_of
 from .voyage import Voyage
 
 
@@ -112,8 +112,10 @@ def _consumption(spans: Sequence[Span], burnt: Burnt, factors: Factors) -> Consu
     )
 
 
-def _leg(evidence: Evidence, spans: Sequence[Span], factors: Factors, cross_checks: bool) -> LegReport:
-    first, burnt = spans[0], burnt_in(spans)
+def _leg(
+    evidence: Evidence, spans: Sequence[Span], fuel: PeriodFuel, factors: Factors, cross_checks: bool
+) -> LegReport:
+    first, burnt = spans[0], fuel.burnt_in(spans)
     found = LegReport(
         **dict(_consumption(spans, burnt, factors)),
         id=first.leg.id,
@@ -126,7 +128,7 @@ def _leg(evidence: Evidence, spans: Sequence[Span], factors: Factors, cross_chec
         found.cut = (voyage.end - voyage.start) - (found.end - found.start) >= 60
         for phase in PHASES:
             if own := [span for span in spans if span.stretch and span.stretch.phase == phase]:
-                found.phases[phase] = _consumption(own, burnt_in(own), factors)
+                found.phases[phase] = _consumption(own, fuel.burnt_in(own), factors)
         found.eeoi_g_t_nm = eeoi(burnt, [leg_of(spans)], factors).g_per_t_nm
         found.estimates = cross_check(evidence, voyage, spans, burnt, factors) if cross_checks else []
         found.disagrees = any(one.verdict in ("below", "above") for one in found.estimates)
@@ -156,8 +158,10 @@ def _entered_t(legs: Sequence[Sequence[Span]]) -> list[EnteredFuel]:
     return found
 
 
-def _year(year: int, spans: Sequence[Span], ship: ShipDescription, factors: Factors) -> YearReport:
-    burnt, groups, particulars = burnt_in(spans), by_leg(spans), ship.particulars
+def _year(
+    year: int, spans: Sequence[Span], fuel: PeriodFuel, ship: ShipDescription, factors: Factors
+) -> YearReport:
+    burnt, groups, particulars = fuel.burnt_in(spans), by_leg(spans), ship.particulars
     legs = [leg_of(own) for own in groups]
     entered = [leg for leg in legs if leg.from_port]
     air, by_nfr = (
@@ -176,7 +180,7 @@ def _year(year: int, spans: Sequence[Span], ship: ShipDescription, factors: Fact
         pollutants_by_nfr=by_nfr,
         pah_species=pah_species(air["PAH"].kg, factors),
         hydrocarbon_species=hydrocarbon_species(air["NMVOC"].kg, factors),
-        sulphur=[row for own in groups for row in check_sulphur(burnt_in(own), factors)],
+        sulphur=[row for own in groups for row in check_sulphur(fuel.burnt_in(own), factors)],
         dcs=dcs_summary(
             burnt, legs, particulars, factors, year, ship.imo, _shore_power_kwh(groups), _entered_t(groups)
         ),
@@ -230,8 +234,9 @@ def build_emissions_report(
     whole = account(evidence, start_s, end_s)
     blockers = [one.message for one in whole.blockers]
     spans = spans_of(evidence, voyages, start_s, end_s, factors)
-    blockers = blockers or list(burnt_in(spans).missing if spans else ["the period is empty"])
-    total = _consumption(spans, Burnt([]) if blockers else burnt_in(spans), factors)
+    fuel = PeriodFuel(spans)
+    blockers = blockers or list(fuel.burnt_in(spans).missing if spans else ["the period is empty"])
+    total = _consumption(spans, Burnt([]) if blockers else fuel.burnt_in(spans), factors)
     if blockers:
         total.total_t = total.co2_t = not_estimated("the ledger is blocked")
     headline, method = _headline(total.co2_t, whole, factors)
@@ -245,8 +250,8 @@ def build_emissions_report(
         headline_co2_t=headline,
         headline_method=method,
         total=total,
-        legs=[_leg(evidence, own, factors, cross_checks) for own in by_leg(spans)],
-        years=[_year(year, own, evidence.ship, factors) for year, own in years.items()],
+        legs=[_leg(evidence, own, fuel, factors, cross_checks) for own in by_leg(spans)],
+        years=[_year(year, own, fuel, evidence.ship, factors) for year, own in years.items()],
         nox_limits=nox_limits(evidence.ship.particulars, factors),
         factors=replace(factors.used(), keys=()),
     )

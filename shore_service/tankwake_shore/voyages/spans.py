@@ -4,17 +4,16 @@ from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from itertools import pairwise
-from typing import TypeVar
-
-import numpy as np
+from itertools import accumulate, pairwise
+from typing import Any, TypeVar
 
 from ..emissions.burnt import Burn, Burnt, Leg
 from ..emissions.factors import Factors
+from ..emissions.line_errors import LineErrors
 from ..ledger.account import account
 from ..ledger.evidence import Evidence
 from ..metrology.budget import RECTANGULAR
-from ..metrology.propagation import Source, Sum
+from ..metrology.propagation import Sum
 from ..times import day_of, parse_time, readable
 from .pooling import pooled
 from .voyage import Stretch, Voyage
@@ -77,15 +76,12 @@ def spans_of(
             leg = spans[-1].leg
         else:
             leg = Leg(f"not entered, from {readable(first_s)}")
-        found, lines = account(evidence, first_s, last_s), []
-        for fuel in found.fuels.values():
-            for burn, kg in pooled(fuel.burns(), limits_pct):
-                placed = replace(burn, leg=leg, day=day_of(first_s))
-                if voyage and stretch:
-                    placed = replace(
-                        placed, phase=stretch.phase, port=voyage.port_of(stretch), eca=stretch.eca
-                    )
-                lines.append((placed, kg))
+        where: dict[str, Any] = {"leg": leg, "day": day_of(first_s)}
+        if voyage and stretch:
+            where |= {"phase": stretch.phase, "port": voyage.port_of(stretch), "eca": stretch.eca}
+        found = account(evidence, first_s, last_s)
+        pools = (line for fuel in found.fuels.values() for line in pooled(fuel.burns(), limits_pct))
+        lines = [(replace(burn, **where), kg) for burn, kg in pools]
         blockers = [one.message for one in found.blockers]
         spans.append(Span(first_s, last_s, leg, number, voyage, stretch, lines, blockers))
     return spans
@@ -102,26 +98,34 @@ def by_leg(spans: Iterable[Span]) -> list[list[Span]]:
     return list(grouped(spans, lambda span: span.leg.id).values())
 
 
+def _burnt(spans: Sequence[Span]) -> Burnt:
+    lines = [line for span in spans for line in span.lines]
+    errors = LineErrors.of(kg.errors for _, kg in lines)
+    return Burnt((burn for burn, _ in lines), errors if len(errors.source) else None)
+
+
+def _blocked(spans: Sequence[Span]) -> Burnt | None:
+    blockers = [message for span in spans for message in span.blockers]
+    return Burnt([], missing=dict.fromkeys(blockers)) if blockers else None
+
+
 def burnt_in(spans: Sequence[Span]) -> Burnt:
     """With every correlation that the ledger knows, by the GUM. One blocked span leaves no figure."""
-    if blockers := [message for span in spans for message in span.blockers]:
-        return Burnt([], missing=dict.fromkeys(blockers))
-    lines = [line for span in spans for line in span.lines]
-    sources: dict[Source, int] = {}
-    rows, columns, errors_t = [], [], []
-    for column, (_, kg) in enumerate(lines):
-        for source, error_kg in kg.errors.items():
-            rows.append(sources.setdefault(source, len(sources)))
-            columns.append(column)
-            errors_t.append(error_kg / 1000)
-    if not sources:
-        return Burnt(burn for burn, _ in lines)
-    of_source, of_line, sizes_t = np.array(rows), np.array(columns), np.array(errors_t)
+    return _blocked(spans) or _burnt(spans)
 
-    def u_of_sum(weights: Sequence[float]) -> float:
-        return float(np.linalg.norm(np.bincount(of_source, sizes_t * np.array(weights)[of_line])))
 
-    return Burnt((burn for burn, _ in lines), u_of_sum)
+class PeriodFuel:
+    """Gives `burnt_in` for many choices of one period's spans, gathering their errors only once."""
+
+    def __init__(self, spans: Sequence[Span]) -> None:
+        self._whole = _burnt(spans)
+        edges = pairwise(accumulate((len(span.lines) for span in spans), initial=0))
+        self._lines = {span.start_s: range(*ends) for span, ends in zip(spans, edges, strict=True)}
+
+    def burnt_in(self, spans: Sequence[Span]) -> Burnt:
+        """The fuel of these spans, given in order of time."""
+        kept = [index for span in spans for index in self._lines[span.start_s]]
+        return _blocked(spans) or self._whole.only(kept)
 
 
 def leg_of(spans: Sequence[Span]) -> Leg:

@@ -159,7 +159,10 @@ def estimate_positions(
     dropped: Counter[str] = Counter()
     mended: Counter[str] = Counter()
     steps = clean(reports, factors, dropped, mended)
-    rates = Rater(factors).rates(Static(), Known(particulars, fuel, boiler_kw))
+    rates = factors.derived(
+        (Rater, particulars.model_dump_json(), fuel, boiler_kw),
+        lambda: Rater(factors).rates(Static(), Known(particulars, fuel, boiler_kw)),
+    )
     found = burn(steps, [rates], factors).ships[0] if steps else None
     if found is None:
         raise NotEstimatedError("no two positions are near enough in time to make a track")
