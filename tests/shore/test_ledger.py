@@ -279,7 +279,7 @@ def test_a_boundary_in_a_gap_is_labelled_and_costs_uncertainty():
 def test_a_period_beyond_the_readings_has_no_total():
     report = build_report(evidence(filling([3000, 2990])), at(0), at(24))
     assert report.co2_t is None
-    assert "only from 2026-01-01 00:00 UTC to 2026-01-01 01:00 UTC" in report.blockers[0].message
+    assert "only until 2026-01-01 01:00 UTC" in report.blockers[0].message
 
 
 def test_a_delivery_in_a_gap_is_booked_by_its_note_and_a_discharge_needs_its_mass():

@@ -94,7 +94,7 @@ _LEDGER = _fields(
     quality=_fields(
         "coverage_pct coverage_by_fuel_pct gap_count scans readings untimed_scans placed_scans "
         "doubtful_scans flagged_readings disregarded_readings hand_entered_readings gateways "
-        "pack_versions_used",
+        "pack_versions_used reported_robs",
         gaps=_fields("fuel start end"),
         gateway=_fields(
             "compared replay_mismatches beyond_tolerance unknown_pack max_deviation_pct max_deviation_kg"

@@ -147,7 +147,7 @@ def list_readings(
 ) -> ReadingList:
     """Oldest first, by gauge and by hand. `offset` counts from the first at or after `from_s`."""
     tank, line = _tank(evidence, tank_id), evidence.timeline
-    read = tank.series.piece >= 0
+    read = (tank.series.piece >= 0) & ~tank.series.carried
     if (rows := evidence.scans.readings.get(tank.series.tank.number)) is not None:
         read[line.scan >= 0] |= rows["tank"] != 0
     moments = np.flatnonzero(read)

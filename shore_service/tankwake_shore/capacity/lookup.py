@@ -1,6 +1,7 @@
 """Looking up a capacity table in float64, many readings at a time, with the slopes a budget needs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -88,6 +89,11 @@ class TableLookup:
         surfaces = [surface for surface, _ in self._corrections] + self._volumes
         self.needs_trim = any(len(surface.trims) for surface in surfaces)
         self.needs_list = any(len(surface.lists) for surface in surfaces)
+
+    @cached_property
+    def capacity_m3(self) -> float:
+        """The largest volume in the table."""
+        return self.source.capacity_m3
 
     @property
     def expanded_uncertainty_pct(self) -> float:

@@ -1,13 +1,13 @@
 """Fuel burnt in an interval. Once the evidence's books are kept, an interval takes about a millisecond."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from tankwake_tables import flags
+from tankwake_tables import flags, record
 
 from ..emissions.burnt import Burn
 from ..emissions.carbon import carbon_rate
@@ -18,8 +18,9 @@ from ..times import iso, readable
 from .batches import Batch
 from .events import Event
 from .evidence import Evidence
-from .findings import Finding
+from .finding import Finding
 from .fuel_book import FuelBook, Position
+from .timeline import HAND_GAP_S
 
 _DAY_S = 86_400
 MAX_DAYS = 3700
@@ -111,18 +112,22 @@ class Account:
         return Sum.weighted((one.co2_kg(factors), 1) for one in self.fuels.values())
 
 
-def _out_of_reach(evidence: Evidence, book: FuelBook, start_s: int, end_s: int) -> Finding:
+def out_of_reach(evidence: Evidence, book: FuelBook, start_s: int, end_s: int) -> Finding:
     line, fuel = evidence.timeline, book.fuel
     at_s = end_s if book.reaches(start_s) else start_s
     message = f"there are not two times at which every tank of {fuel} has a mass"
     if len(book.time_s) > 1:
-        known = f"from {readable(book.time_s[0])} to {readable(book.time_s[-1])}"
+        known = (
+            f"from {readable(book.time_s[0])}"
+            if at_s < book.time_s[0]
+            else f"until {readable(book.time_s[-1])}"
+        )
         message = f"the stock of {fuel} is not known at {readable(at_s)}, only {known}"
     tanks, bits = [], 0
     if len(line):
         near = line.nearest(at_s)
         for one in evidence.tanks:
-            if one.holds(fuel)[near] and one.piece[near] < 0:
+            if one.graded(fuel)[near] and one.piece[near] < 0:
                 tanks.append(one.tank.id)
                 bits |= int(one.flags[near]) if one.tank.gauge else 0
     which = f" of {', '.join(tanks)}" if tanks else ""
@@ -131,25 +136,36 @@ def _out_of_reach(evidence: Evidence, book: FuelBook, start_s: int, end_s: int) 
     return Finding.of("no_stocktake", fuel, start_s, end_s, message, tanks=tanks)
 
 
-def _unknown_tanks(evidence: Evidence, start_s: int, end_s: int) -> Iterator[Finding]:
-    scans = evidence.scans
+def unknown_tank_numbers(evidence: Evidence, start_s: int, end_s: int) -> list[int]:
+    """Those that the gateway read in the interval, and that the ship file lacks."""
+    scans, numbers = evidence.scans, []
     for number in sorted(set(scans.readings) - {tank.number for tank in evidence.ship.tanks}):
-        read_s = scans.time_s[scans.readings[number]["tank"] != 0]
+        read_s = scans.time_s[scans.readings[number]["value"] != record.MISSING_32]
         if np.any((read_s >= start_s) & (read_s <= end_s)):
-            message = f"the gateway reads a tank number {number} that the ship file lacks; add it there"
-            yield Finding.of("unknown_tank", None, start_s, end_s, message)
+            numbers.append(number)
+    return numbers
+
+
+def unknown_tank(number: int, start_s: int, end_s: int) -> Finding:
+    """The finding for one of `unknown_tank_numbers`."""
+    message = f"the gateway reads a tank number {number} that the ship file lacks; add it there"
+    return Finding.of("unknown_tank", None, start_s, end_s, message)
 
 
 def account(evidence: Evidence, start_s: int, end_s: int) -> Account:
+    """For any part of a period. A part that lies within a gap gets its share of the gap's burning."""
     if start_s > end_s:
         raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
     books = evidence.books
     findings = [one for one in books.findings if one.bears_on(start_s, end_s)]
-    findings += _unknown_tanks(evidence, start_s, end_s)
+    findings += (
+        unknown_tank(number, start_s, end_s) for number in unknown_tank_numbers(evidence, start_s, end_s)
+    )
     fuels = {}
     for fuel, book in books.fuels.items():
         if not (book.reaches(start_s) and book.reaches(end_s)):
-            findings.append(_out_of_reach(evidence, book, start_s, end_s))
+            if book.has_tank(start_s, end_s):
+                findings.append(out_of_reach(evidence, book, start_s, end_s))
         elif not any(one.blocking and one.fuel == fuel for one in findings):
             burnt = book.batches_kg(start_s, end_s, books.batches, evidence.ship.mass_basis)
             found = FuelAccount(
@@ -162,6 +178,31 @@ def account(evidence: Evidence, start_s: int, end_s: int) -> Account:
             if found.events or found.opening.stock_kg.weights or found.closing.stock_kg.weights:
                 fuels[fuel] = found
     return Account(start_s, end_s, fuels, findings)
+
+
+def _within_a_gap(book: FuelBook, start_s: int, end_s: int) -> bool:
+    time_s = book.stock.time_s
+    before = int(np.searchsorted(time_s, start_s, side="right")) - 1
+    if not 0 <= before < len(time_s) - 1 or end_s > time_s[before + 1] or not book.gaps[before]:
+        return False
+    if end_s - start_s <= HAND_GAP_S and {start_s, end_s} & set(time_s[before : before + 2].tolist()):
+        return False
+    return bool(2 * (end_s - start_s) < time_s[before + 1] - time_s[before])
+
+
+def period_account(evidence: Evidence, start_s: int, end_s: int) -> Account:
+    """As `account`, for a period that stands alone: if nothing was read in it, it has no total."""
+    whole = account(evidence, start_s, end_s)
+    books = [evidence.books.fuels[fuel] for fuel in whole.fuels]
+    if whole.blockers or not all(_within_a_gap(book, start_s, end_s) for book in books):
+        return whole
+    message = (
+        f"no stock was taken from {readable(start_s)} to {readable(end_s)}; "
+        "choose a period that reaches the readings before and after, or enter soundings or reported ROBs"
+    )
+    return Account(
+        start_s, end_s, {}, [*whole.findings, Finding.of("no_evidence", None, start_s, end_s, message)]
+    )
 
 
 def days(evidence: Evidence, start_s: int, end_s: int) -> list[Account]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ..errors import ConflictError, InputError, NotFoundError
 from ..metrology.fuel import GAUGEABLE_CODES, typical_fuel
-from ..packs.history import Publication, stretches
+from ..packs.history import Publication, descriptions
 from ..ships.description import ShipDescription, Tank
 from ..times import readable
 from .entries import Contents, Delivery, Entry, Movement, Remark, ReportedRob, Sounding
@@ -16,7 +16,7 @@ _AHEAD_S = 86_400  # a local time entered as UTC may lie this far ahead
 
 
 def _grade(tank: Tank, publications: Sequence[Publication], others: Mapping[int, Entry], at_s: int) -> str:
-    found = gradings(tank, stretches(publications, tank.number), others)
+    found = gradings(tank, (), others, descriptions(publications, tank))
     return next(one.fuel for one in reversed(found) if one.from_s <= at_s)
 
 

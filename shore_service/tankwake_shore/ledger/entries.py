@@ -143,6 +143,11 @@ def is_pumped(entry: Delivery | Movement) -> bool:
     return entry.kind in ("delivery", "discharge") or entry.mass_t is None
 
 
+def direction(entry: Delivery | Movement) -> int:
+    """1 for fuel that comes on board, and -1 for fuel that leaves."""
+    return 1 if entry.kind in ("delivery", "gain") else -1
+
+
 class Sounding(Document):
     """Taken by hand. It counts only where the tank has no usable gauge reading."""
 
@@ -225,6 +230,16 @@ Entry = Annotated[
     Delivery | Movement | Sounding | ReportedRob | Contents | GaugeFault | Remark, Field(discriminator="kind")
 ]
 ENTRIES: TypeAdapter[dict[int, Entry]] = TypeAdapter(dict[int, Entry])  # by number, to and from JSON
+
+
+def span_of(entry: Entry) -> tuple[int, int]:
+    """The first and the last time that the entry speaks of. A remark has no time, and so has all."""
+    if isinstance(entry, Span):
+        return entry.start, entry.end
+    if isinstance(entry, Remark):
+        return 0, LAST_S
+    return entry.at, entry.at
+
 
 KINDS: dict[str, type[Entry]] = {
     "delivery": Delivery,

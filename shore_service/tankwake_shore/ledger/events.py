@@ -48,7 +48,7 @@ def restated_kg(fuel: str, one: Restatement) -> Sum:
 
 
 def held_kg(fuel: str, tanks: Iterable[WeighedTank], moment: int) -> Sum:
-    holding = (one for one in tanks if one.series.gradings[one.series.grading[moment]].fuel == fuel)
+    holding = (one for one in tanks if one.series.fuel_held(moment) == fuel)
     return Sum.of(fuel, (one.term(moment) for one in holding))
 
 

@@ -1,6 +1,6 @@
 """All that the ledger rests on. Every figure is a pure function of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,31 +10,70 @@ from ..packs.history import Publication
 from ..readings.unpack import Scans
 from ..ships.description import ShipDescription
 from .books import Books, keep_books
-from .entries import Entry
+from .carrying import REACH_BACK_S
+from .entries import Entry, ReportedRob, Sounding, span_of
+from .opening import LEAD_S, Opening
+from .reported import ReportedSeries
 from .tanks import TankSeries
-from .timeline import Timeline, timeline
+from .timeline import PAIRING_S, ROUND_S, Timeline, timeline
 
-_SETTLING_S = 4 * 86_400  # longer than any pumping, with the hours around it that are looked at
+CHANGES = (
+    "proposed_bunkering",
+    "unexplained_rise",
+    "sudden_loss",
+)  # findings that grow while the stock moves
+_SETTLING_S = (
+    4 * 86_400
+)  # longer than any pumping with the hours around it, and than a slow rise reaches back
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """The mix in a tank has a history, so `scans` start at the ship's first. See `needed_until_s`."""
+    """A stretch of evidence, and the state that the ledger is in when it begins.
+
+    Without an `opening` it begins at the ship's first reading. With one, `scans` begin at the cut.
+    `needed_until_s` says how far it must go on.
+    """
 
     ship: ShipDescription
     scans: Scans
     publications: Sequence[Publication]
     entries: Mapping[int, Entry] = field(default_factory=dict)  # those in force, by number
+    opening: Opening | None = None
+    more_fuels: Collection[str] = ()  # to keep a book for, though no tank holds them in this stretch
+
+    @cached_property
+    def current_entries(self) -> dict[int, Entry]:
+        """In order of their numbers, without those that the opening state has taken account of."""
+        entries = dict(sorted(self.entries.items()))
+        if not (opening := self.opening):
+            return entries
+
+        def from_s(entry: Entry) -> int:
+            return opening.entered_from if isinstance(entry, Sounding | ReportedRob) else opening.at - LEAD_S
+
+        return {number: entry for number, entry in entries.items() if span_of(entry)[1] >= from_s(entry)}
 
     @cached_property
     def timeline(self) -> Timeline:
-        return timeline(self.scans.time_s, self.entries, self.ship.gateway.scan_interval_s)
+        return timeline(self.scans.time_s, self.current_entries, self.ship.gateway.scan_interval_s)
 
     @cached_property
     def books(self) -> Books:
-        ship, line, entries = self.ship, self.timeline, dict(sorted(self.entries.items()))
-        tanks = [TankSeries(ship, tank, self.scans, line, self.publications, entries) for tank in ship.tanks]
-        return keep_books(ship, line, tanks, entries, self.scans.time_faults)
+        ship, line, entries, opening = self.ship, self.timeline, self.current_entries, self.opening
+        tanks = [
+            TankSeries(ship, tank, self.scans, line, self.publications, entries, opening)
+            for tank in ship.tanks
+        ]
+        reported = {entry.fuel for entry in entries.values() if isinstance(entry, ReportedRob)}
+        reported |= {code for code, fuel in opening.fuels.items() if fuel.reported} if opening else set()
+        tanks += [
+            ReportedSeries(ship, code, tanks, self.scans, line, entries, opening) for code in sorted(reported)
+        ]
+        return keep_books(
+            ship, line, tanks, entries, self.scans.time_faults,
+            publications=self.publications, opening=opening, more_fuels=self.more_fuels,
+        )  # fmt: skip
 
     @property
     def tanks(self) -> list[TankSeries]:
@@ -51,14 +90,27 @@ class Evidence:
         return (start_s, end_s) if start_s < end_s else None
 
     def needed_until_s(self, end_s: int) -> int | None:
-        """Scans after this time change no figure of a period that ends at `end_s`; None if they still can."""
-        needed_s = end_s
-        for book in self.books.fuels.values():
+        """Later evidence changes nothing of a period that ends at `end_s`; None if any still can."""
+        books, line_s = self.books, self.timeline.time_s
+        spanning = (
+            finding for finding in books.findings if finding.kind in CHANGES and finding.start <= end_s
+        )
+        end_s = needed_s = max([end_s, *(finding.end for finding in spanning)])
+        for book in books.fuels.values():
             closing = int(np.searchsorted(book.time_s, end_s))
             if closing == len(book.time_s):
                 return None
-            later = int(np.searchsorted(book.time_s, book.time_s[closing] + _SETTLING_S))
-            if later == len(book.time_s):
+            # Two more, since an operation and a slip are each judged by the stocktakes next to them.
+            later = int(np.searchsorted(book.time_s, book.time_s[closing] + _SETTLING_S)) + 2
+            if later >= len(book.time_s):
                 return None
             needed_s = max(needed_s, int(book.time_s[later]))
-        return needed_s
+        last, ends_s = int(np.searchsorted(line_s, needed_s)), [needed_s]
+        for series in self.tanks:
+            if series.carried[: last + 1].any():
+                carried = int(np.flatnonzero(series.carried[: last + 1])[-1])
+                read = (series.piece[carried:] >= 0) & (series.read_s[carried:] == line_s[carried:])
+                ends_s.append(
+                    min([int(line_s[carried]) + REACH_BACK_S, *line_s[carried:][read][:1].tolist()])
+                )
+        return max(ends_s) + ROUND_S + PAIRING_S

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from .entries import Entry, Movement
-from .findings import Finding
+from .finding import Finding
 
 
 def _causes(loss: Finding, steps: Sequence[Finding], entries: Mapping[int, Entry]) -> Iterator[str]:
@@ -26,5 +26,9 @@ def _causes(loss: Finding, steps: Sequence[Finding], entries: Mapping[int, Entry
 def block_false_burning(findings: Sequence[Finding], entries: Mapping[int, Entry]) -> None:
     steps = [one for one in findings if one.kind == "gauge_step"]
     for loss in findings:
-        if loss.kind == "sudden_loss" and (cause := next(_causes(loss, steps, entries), None)):
+        if (
+            loss.kind == "sudden_loss"
+            and not loss.blocking
+            and (cause := next(_causes(loss, steps, entries), None))
+        ):
             loss.blocking, loss.message = True, f"{loss.message.partition(';')[0]}: {cause}"

@@ -1,79 +1,18 @@
-"""What the readings show that the entries do not explain."""
+"""Notes and discharges set against what the tanks show."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
-import numpy as np
 from pydantic import BaseModel
 
-from ..arrays import Floats, Ints
-from ..metrology.budget import COVERAGE_FACTOR
 from ..metrology.fuel import MassBasis
-from ..metrology.propagation import Sum
 from ..metrology.uncertainty import expanded_t
-from ..times import readable
-from .entries import Delivery, Entry, Moment, Movement
+from .entries import Delivery, Entry, Movement
 from .events import stated_kg
+from .finding import Finding as Finding
+from .finding import Kind as Kind
 from .fuel_book import FuelBook
-from .operations import NOISE
-
-Kind = Literal[
-    "proposed_bunkering",
-    "unexplained_rise",
-    "sudden_loss",
-    "short_delivery",
-    "excess_delivery",
-    "unchecked_delivery",
-    "discharge_differs",
-    "large_heel",
-    "gauge_step",
-    "unmeasured_movement",
-    "unknown_heel",
-    "unusable_sounding",
-    "cut_short",
-    "misdated_scans",
-    "no_stocktake",
-    "unknown_tank",
-    "no_factor",
-]
-_BLOCKING: tuple[Kind, ...] = (
-    "proposed_bunkering",
-    "unexplained_rise",
-    "unmeasured_movement",
-    "unknown_heel",
-    "no_stocktake",
-    "unknown_tank",
-    "no_factor",
-)
-_PAUSE_S = 2 * 3600  # a change that resumes within this time is the same one
-_BUNKERING = 5  # a rise this many times the least that can be seen looks like a bunkering
-
-
-class Finding(BaseModel):
-    key: str  # what a remark names
-    kind: Kind
-    blocking: bool
-    fuel: str | None
-    start: Moment
-    end: Moment
-    message: str
-    mass_t: float | None = None
-    expanded_uncertainty_t: float | None = None
-    tanks: list[str] = []
-    entry: int | None = None
-    remark: str | None = None  # settles a finding that does not block
-
-    @classmethod
-    def of(
-        cls, kind: Kind, fuel: str | None, start: int, end: int, message: str, **more: object
-    ) -> "Finding":
-        key = f"{kind}:{fuel or ''}:{more.get('entry') or start}"
-        head = {"key": key, "kind": kind, "blocking": kind in _BLOCKING, "fuel": fuel}
-        return cls.model_validate(head | {"start": start, "end": end, "message": message} | more)
-
-    def bears_on(self, start_s: int, end_s: int) -> bool:
-        """A bunkering without its note leaves the density and sulphur of later periods unknown too."""
-        return self.start < end_s and (self.end > start_s or self.kind == "proposed_bunkering")
+from .stock_changes import changes_in as changes_in
 
 
 class NoteCheck(BaseModel):
@@ -86,99 +25,6 @@ class NoteCheck(BaseModel):
     difference_t: float
     expanded_uncertainty_t: float  # of the difference, by the GUM, with the note's own
     verdict: Literal["agrees", "short", "excess"]
-
-
-def _rises(time_s: Ints, kg: Floats, reach_kg: Floats, random_kg: Floats) -> Iterator[tuple[int, int]]:
-    """Where `kg` climbs by more than the `reach_kg` of both ends: the first and last index of each climb."""
-    start, size = 0, 256
-    while start < len(kg) - 1:
-        part = slice(start, start + size)
-        risen = np.flatnonzero(kg[part] - reach_kg[part] > np.minimum.accumulate(kg[part] + reach_kg[part]))
-        if not len(risen):
-            if start + size >= len(kg):
-                return
-            size *= 4
-            continue
-        last = start + int(risen[0])
-        before = slice(start, last)
-        first = start + int(np.flatnonzero(kg[before] <= kg[before].min() + NOISE * random_kg[before])[-1])
-        while True:
-            ahead = slice(last, max(int(np.searchsorted(time_s, time_s[last] + _PAUSE_S, "right")), last + 2))
-            higher = np.flatnonzero(
-                kg[ahead] > kg[last] + NOISE * np.hypot(random_kg[ahead], random_kg[last])
-            )
-            if not len(higher):
-                break
-            last += int(higher[0])
-        yield first, last
-        start, size = last, 256
-
-
-def _changed(book: FuelBook, first: int, last: int, sign: int) -> tuple[int, int, dict[str, object]]:
-    from_s, to_s = book.time_s[[first, last]].tolist()
-    change_kg = book.position(to_s).stock_kg - book.position(from_s).stock_kg
-    change_kg -= Sum.weighted((event.amount_kg, share) for event, share in book.events_between(from_s, to_s))
-    before, after = book.marks[[first, last]]
-    tanks = book.stock.tanks_kg.items()
-    return (
-        from_s,
-        to_s,
-        {
-            "mass_t": abs(change_kg.value) / 1000,
-            "expanded_uncertainty_t": expanded_t(change_kg.by_gum()),
-            "tanks": [
-                id_ for id_, kg in tanks if sign * (kg[after] - kg[before]) > 0.05 * abs(change_kg.value)
-            ],
-        },
-    )
-
-
-def changes_in(book: FuelBook, fastest_kg_s: float) -> Iterator[Finding]:
-    """Rises, and falls faster than the ship can burn."""
-    fuel, time_s = book.fuel, book.time_s
-    reach_kg, random_kg = (
-        COVERAGE_FACTOR * book.stock.standard_kg[book.marks],
-        book.stock.random_kg[book.marks],
-    )
-    # Among thousands of scans, some scatter by far more than two standard uncertainties.
-    reach_kg = np.maximum(reach_kg, np.where(book.stock.by_hand[book.marks], 0, NOISE * random_kg)) + 1e-6
-    for first, last in _rises(time_s, -book.burnt_kg, reach_kg, random_kg):
-        from_s, to_s, size = _changed(book, first, last, 1)
-        what = (
-            f"the stock of {fuel} rose by {size['mass_t']:.1f} t from {readable(from_s)} to {readable(to_s)}"
-        )
-        risen_kg = book.burnt_kg[first] - book.burnt_kg[last]
-        stated = (
-            (one.amount_kg.value * share, one.entry)
-            for one, share in book.events_between(from_s, to_s)
-            if not one.measured
-        )
-        taken_kg, number = min(stated, default=(0, None))
-        if -taken_kg > risen_kg / 2:
-            message = (
-                f"entry {number} takes {size['mass_t']:.1f} t more of {fuel} than the tanks lost from "
-                f"{readable(from_s)} to {readable(to_s)}; correct its mass, or give it all the time in which "
-                "the fuel left the tanks"
-            )
-            yield Finding.of("unexplained_rise", fuel, from_s, to_s, message, entry=number, **size)
-        elif risen_kg > _BUNKERING * (reach_kg[first] + reach_kg[last]):
-            message = (
-                f"{what}, like a bunkering; enter its delivery note, correct a note's times, fuel or tanks, "
-                "or enter a gauge fault"
-            )
-            yield Finding.of("proposed_bunkering", fuel, from_s, to_s, message, **size)
-        else:
-            message = f"{what}; explain it as a delivery, a gain, a change of grade or a gauge fault"
-            yield Finding.of("unexplained_rise", fuel, from_s, to_s, message, **size)
-    for first, last in _rises(
-        time_s, book.burnt_kg - fastest_kg_s * (time_s - time_s[:1]), reach_kg, random_kg
-    ):
-        from_s, to_s, size = _changed(book, first, last, -1)
-        message = (
-            f"the stock of {fuel} fell by {size['mass_t']:.1f} t from {readable(from_s)} "
-            f"to {readable(to_s)}, faster than the ship burns; it counts as burnt unless entered as a loss"
-        )
-        yield Finding.of("sudden_loss", fuel, from_s, to_s, message, **size)
 
 
 def check_notes(book: FuelBook, entries: Mapping[int, Entry], basis: MassBasis) -> Iterator[NoteCheck]:

@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Numbers
+from ..arrays import Floats, Ints, Mask, Numbers
 from ..metrology.fuel import MassBasis, buoyancy_kg_m3
 from ..metrology.propagation import Source, Sum, Term
 from .batches import Batch
@@ -21,11 +21,12 @@ from .events import Event, held_kg
 from .mixing import Burning
 from .operations import Operation
 from .stocks import FuelStock
+from .timeline import HAND_GAP_S
 from .weighing import WeighedTank
 
 SLACK_S = 3600  # a boundary this far before the first stocktake or after the last takes that stocktake
 
-How = Literal["stocktake", "between_scans", "in_operation", "in_gap", "nearest"]
+How = Literal["stocktake", "between_scans", "between_soundings", "in_operation", "in_gap", "nearest"]
 
 
 @dataclass(frozen=True)
@@ -54,11 +55,10 @@ class FuelBook:
         self.fuel, self.stock, self.marks, self.operations = stock.fuel, stock, marks, operations
         self.events, self.tanks, self.gap_s = events, tanks, gap_s
         self.time_s: Ints = stock.time_s[marks]
-        self._burning = burning
+        self.burning = burning
         self._starts_s = np.array([event.start_s for event in events], dtype=np.float64)
         self._lengths_s = np.array([event.end_s for event in events]) - self._starts_s
-        mine = (one.series for one in tanks if any(grade.fuel == self.fuel for grade in one.series.gradings))
-        self._base_c = next(mine).base_c
+        self._base_c = tanks[0].series.base_c
         self._positions: dict[int, Position] = {}
 
     @cached_property
@@ -71,6 +71,28 @@ class FuelBook:
             found[first:end] += event.amount_kg.value * done
             found[end:] += event.amount_kg.value
         return found
+
+    @cached_property
+    def gaps(self) -> Mask:
+        """Whether each stocktake, in an operation or not, is followed by a gap."""
+        return self.stock.gaps(self.gap_s)
+
+    def has_tank(self, start_s: int, end_s: int) -> bool:
+        """Whether any tank has this grade in the interval, or its ROB has been reported by then."""
+        for series in (tank.series for tank in self.tanks):
+            if series.is_report:
+                if series.tank.fuel == self.fuel and (
+                    series.state or series.counts[series.time_s <= end_s + HAND_GAP_S].any()
+                ):
+                    return True
+                continue
+            grades = [
+                series.grading_at(start_s),
+                *(step for step in series.gradings if start_s < step.from_s <= end_s),
+            ]
+            if any(step.fuel == self.fuel for step in grades):
+                return True
+        return False
 
     def reaches(self, time_s: int) -> bool:
         return len(self.time_s) > 1 and self.time_s[0] - SLACK_S <= time_s <= self.time_s[-1] + SLACK_S
@@ -92,7 +114,10 @@ class FuelBook:
             # The rate may change by as much as itself.
             return "between_scans", burnt_kg * along * (1 - along) / math.sqrt(3)
         # Halfway, any share of the burning may lie on either side; towards a stocktake the doubt fades.
-        return "in_operation" if pumping else "in_gap", burnt_kg * math.sqrt(along * (1 - along) / 3)
+        how: How = (
+            "in_operation" if pumping else "in_gap" if self.gaps[self.marks[low]] else "between_soundings"
+        )
+        return how, burnt_kg * math.sqrt(along * (1 - along) / 3)
 
     def position(self, time_s: int) -> Position:
         """For a time that the book `reaches`. Between stocktakes, burning is taken as even."""
@@ -126,14 +151,14 @@ class FuelBook:
         self, start_s: int, end_s: int, batches: Mapping[str, Batch], basis: MassBasis
     ) -> dict[str, float]:
         """What was burnt, by batch. This too adds up over adjacent intervals."""
-        edges_s = self._burning.edges_s
+        edges_s = self.burning.edges_s
         first = max(bisect_right(edges_s, start_s) - 1, 0)
         end = min(bisect_left(edges_s, end_s), len(edges_s) - 1)
         times_s = np.clip(edges_s[first : end + 1], start_s, end_s)
         low, high = np.searchsorted(self.time_s, [start_s, end_s]).tolist()
         near = slice(max(low - 1, 0), high + 1)
         steps_kg = np.diff(np.interp(times_s, self.time_s[near], self.burnt_kg[near])).tolist()
-        mixes, found = self._burning.mixes[first:end], dict[str, float]()
+        mixes, found = self.burning.mixes[first:end], dict[str, float]()
         kg_m3 = {
             id_: batches[id_].density_at(self._base_c) - buoyancy_kg_m3(basis) for id_ in set().union(*mixes)
         }

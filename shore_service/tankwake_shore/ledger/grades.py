@@ -1,7 +1,7 @@
 """Which grade each tank counts as from when, and when what it holds is declared anew."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..packs.history import Stretch
@@ -20,30 +20,50 @@ class Grading:
     entry: int | None = None
 
 
-def gradings(tank: Tank, history: Sequence[Stretch], entries: Mapping[int, Entry]) -> list[Grading]:
+def gradings(
+    tank: Tank,
+    history: Sequence[Stretch],
+    entries: Mapping[int, Entry],
+    described: Sequence[tuple[int, Tank]] = (),
+    standing: Grading | None = None,
+    noted_before: Collection[str] = (),
+) -> list[Grading]:
     """The first is from time 0 and has a batch.
 
-    Once notes say what a tank's grade is made of, a pack's new density serves the gateway alone.
+    `described` are the tank's dated descriptions; without them, those of its gauge's `history` serve.
+    `standing` is the grading at a cut, by when the grades `noted_before` had notes.
+    Once notes say what a gauged tank's grade is made of, a pack's new density serves the gateway alone.
     """
-    first = Batch.on_board(history[0].tank.fuel if history else tank)
+    packed = [(from_s, Batch.on_board(then), then.gauge is not None) for from_s, then in described]
+    packed = packed or [(stretch.from_s, Batch.on_board(stretch.tank.fuel), True) for stretch in history]
+    first = packed[0][1] if packed else Batch.on_board(tank)
     told = [
-        Grading(now.from_s, now.tank.fuel.code, Batch.on_board(now.tank.fuel))
-        for before, now in pairwise(history)
-        if now.tank.fuel != before.tank.fuel
+        (Grading(from_s, batch.fuel, batch), gauged)
+        for (_, before, _), (from_s, batch, gauged) in pairwise(packed)
+        if batch != before
     ]
-    noted: list[tuple[int, str]] = []
-    for number, entry in sorted(entries.items()):
+    noted = [(0, fuel) for fuel in noted_before]
+    for number, entry in entries.items():
         if isinstance(entry, Contents) and entry.tank == tank.id:
-            batch = Batch.entered(number, entry, entry.density_kg_m3) if entry.density_kg_m3 else None
-            told.append(Grading(entry.at, entry.fuel, batch, number))
-            noted.append((entry.at, entry.fuel))
-        elif isinstance(entry, Delivery):
-            noted.append((entry.start, entry.fuel))
-            if tank.id in entry.tanks:
-                told.append(Grading(entry.start + 1, entry.fuel, None, number))
-    found = [Grading(0, first.fuel, first)]
-    for one in sorted(told, key=lambda one: one.from_s):
-        overruled = one.entry is None and any(at <= one.from_s and fuel == one.fuel for at, fuel in noted)
-        if one.fuel != found[-1].fuel or (one.batch and not overruled):
-            found.append(one)
-    return found
+            declared = Batch.entered(number, entry, entry.density_kg_m3) if entry.density_kg_m3 else None
+            told.append((Grading(entry.at, entry.fuel, declared, number), False))
+        elif isinstance(entry, Delivery) and tank.id in entry.tanks:
+            told.append((Grading(entry.start + 1, entry.fuel, None, number), False))
+    noted += notes_of(entries)
+    steps = [replace(standing, from_s=0) if standing else Grading(0, first.fuel, first)]
+    for step, gauged in sorted(told, key=lambda pair: (pair[0].from_s, pair[0].entry or 0)):
+        if standing and step.from_s <= standing.from_s:
+            continue
+        overruled = gauged and any(at_s <= step.from_s and fuel == step.fuel for at_s, fuel in noted)
+        if step.fuel != steps[-1].fuel or (step.batch and not overruled):
+            steps.append(step)
+    return steps
+
+
+def notes_of(entries: Mapping[int, Entry]) -> list[tuple[int, str]]:
+    """When a note or a declaration says what a grade is made of, and which grade."""
+    return [
+        (entry.at if isinstance(entry, Contents) else entry.start, entry.fuel)
+        for entry in entries.values()
+        if isinstance(entry, Contents | Delivery)
+    ]

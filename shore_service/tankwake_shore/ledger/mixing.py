@@ -4,6 +4,7 @@ Tanks are taken as well mixed. In each step of a few hours, what the falling tan
 its rising tanks, and the rest through its settling and then its service tanks to be burnt.
 """
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import mul
@@ -13,6 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .batches import Batch, Mix, blend
 from .entries import Delivery
+from .opening import Opening
 from .operations import NOISE, Operation
 from .stocks import FuelStock
 from .tanks import TankSeries
@@ -28,8 +30,9 @@ class TankMix:
     def __init__(self, series: TankSeries) -> None:
         self.series = series
         self.moments = [0]
-        self.mixes: list[Mix] = [{series.first_batch.id: 1.0}]
-        self.held_m3: float | None = None  # as last taken account of
+        self.mixes: list[Mix] = [series.state.mix if series.state else {series.first_batch.id: 1.0}]
+        self.held_m3 = series.state.held_m3 if series.state else None  # as last taken account of
+        self.held_at_cuts_m3: dict[int, float | None] = {}  # by moment
         self._before: Ints = np.zeros(0, dtype=np.int64)
         self._weight: Floats = np.zeros(0)
 
@@ -78,6 +81,12 @@ class Burning:
 
     edges_s: list[int] = field(default_factory=list)
     mixes: list[Mix] = field(default_factory=list)
+    before: Mix = field(default_factory=dict)  # what they got up to the first edge
+
+    def up_to(self, time_s: int) -> Mix:
+        """What they got in the step that ends at this edge."""
+        step = bisect_left(self.edges_s, time_s) - 1
+        return self.mixes[step] if step >= 0 else self.before
 
 
 def _pass_through(
@@ -140,44 +149,90 @@ def _burn(tanks: list[TankMix], since: int, moment: int) -> Mix:
     return flow[0] if flow[1] else {}
 
 
-def _knots(stock: FuelStock, marks: Ints, operations: Sequence[Operation], regraded_s: list[int]) -> Ints:
+def _at_rest(tanks: list[TankMix]) -> Mix:
+    """What the burners get when too little moves to see where it comes from."""
+    last = [tank for tank in tanks if tank.series.tank.role == "service"] or tanks
+    return blend((tank.now, (tank.held_m3 or 0) + 1e-9) for tank in last)
+
+
+def _hand_over(old: list[TankMix], new: list[TankMix], since: int, moment: int) -> None:
+    """Between reports and tanks. Tanks keep their mix, unless they were read before and missed a note."""
+    aboard = blend((tank.now, (tank.held_m3 or 0) + 1e-9) for tank in old)
+    missed = aboard.keys() - {batch for tank in new for batch in tank.now}
+    for tank in new:
+        if tank.series.is_report or (missed and tank.held_m3 is not None):
+            tank.become(aboard, since, moment)
+        tank.held_m3 = float(tank.series.base_m3[moment])
+
+
+def _book_step(burning: Burning, end_s: int, burnt: Mix, resting: Mix, arrivals_s: Mapping[str, int]) -> None:
+    """No batch is burnt before the time at which its note says that it began to arrive."""
+    start_s, fallback = burning.edges_s[-1], resting or burning.up_to(burning.edges_s[-1])
+    for edge_s in sorted({end_s, *(at_s for at_s in arrivals_s.values() if start_s < at_s < end_s)}):
+        aboard = {batch: share for batch, share in burnt.items() if arrivals_s.get(batch, 0) < edge_s}
+        burning.mixes.append(
+            (burnt if aboard == burnt else blend(({b: 1.0}, share) for b, share in aboard.items()))
+            or fallback
+        )
+        burning.edges_s.append(edge_s)
+
+
+def _knots(
+    stock: FuelStock, marks: Ints, operations: Sequence[Operation], regraded_s: list[int], cuts: Ints
+) -> Ints:
     """The stocktakes that end a step. They are fixed by the clock, not by where the readings begin."""
     if not len(marks):
         return marks
     time_s = stock.time_s[marks]
     turns = np.flatnonzero(np.diff(time_s // STEP_S)) + 1
-    around = np.searchsorted(time_s, regraded_s)
+    around = np.concatenate(
+        [np.searchsorted(time_s, regraded_s), np.flatnonzero(np.diff(stock.reported[marks])) + 1]
+    )
     places = np.clip(np.concatenate([[0, len(marks) - 1], turns, around - 1, around]), 0, len(marks) - 1)
     edges = [index for one in operations for index in (one.before, one.after)]
-    return np.union1d(marks[places], np.array(edges, dtype=np.int64))
+    return np.union1d(marks[places], np.array([*edges, *np.searchsorted(stock.moment, cuts)], dtype=np.int64))
+
+
+_REGRADE, _STEP, _CUT = range(3)  # what happens at one moment, in this order
 
 
 def follow_batches(
     tanks: Sequence[TankSeries],
     fuels: Sequence[tuple[FuelStock, Ints, Sequence[Operation]]],
     delivered: Mapping[int, Batch],
+    opening: Opening | None = None,
+    cuts: Sequence[int] = (),
 ) -> tuple[dict[str, TankMix], dict[str, Burning]]:
-    """By tank id and by fuel. Each fuel comes with its stocktakes outside operations, and the operations."""
+    """By tank id and by fuel. Each fuel comes with its stocktakes outside operations, and the operations.
+
+    `cuts` are stocktakes of every fuel, by moment, at which the state is kept.
+    """
     mixes = {series.tank.id: TankMix(series) for series in tanks}
-    burning = {stock.fuel: Burning() for stock, _, _ in fuels}
+    before = {code: fuel.burnt_mix for code, fuel in opening.fuels.items()} if opening else {}
+    burning = {stock.fuel: Burning(before=before.get(stock.fuel, {})) for stock, _, _ in fuels}
     regraded_s = [one.from_s for series in tanks for one in series.gradings[1:]]
-    # At one moment, a tank is declared anew before the step that ends there.
     agenda: list[tuple[int, int, int, int]] = [
-        (int(np.searchsorted(series.time_s, one.from_s)), 0, which, index)
+        (int(np.searchsorted(series.time_s, one.from_s)), _REGRADE, which, index)
         for which, series in enumerate(tanks)
         for index, one in enumerate(series.gradings)
         if index
     ]
+    agenda += [(moment, _CUT, 0, 0) for moment in cuts]
     for which, (stock, marks, operations) in enumerate(fuels):
-        knots = _knots(stock, marks, operations, regraded_s)
-        agenda += zip(
-            stock.moment[knots].tolist(), [1] * len(knots), [which] * len(knots), knots.tolist(), strict=True
-        )
+        knots = _knots(stock, marks, operations, regraded_s, np.array(cuts, dtype=np.int64)).tolist()
+        agenda += [
+            (moment, _STEP, which, knot)
+            for moment, knot in zip(stock.moment[knots].tolist(), knots, strict=True)
+        ]
     grades = [series.gradings[0].fuel for series in tanks]
     ending = [{one.after: one for one in operations} for _, _, operations in fuels]
-    previous: dict[int, int] = {}
-    for moment, is_step, which, index in sorted(agenda):
-        if not is_step:
+    previous: dict[int, tuple[int, bool, list[TankMix]]] = {}
+    for moment, what, which, index in sorted(agenda):
+        if what == _CUT:
+            for tank in mixes.values():
+                tank.held_at_cuts_m3[moment] = tank.held_m3
+            continue
+        if what == _REGRADE:
             series, tank = tanks[which], mixes[tanks[which].tank.id]
             grades[which] = series.gradings[index].fuel
             if moment < len(series.time_s) and (batch := series.gradings[index].batch):
@@ -185,22 +240,27 @@ def follow_batches(
             if (read := series.last_read_before(moment)) is not None:
                 tank.held_m3 = float(series.base_m3[read])
             continue
-        stock = fuels[which][0]
-        mine = [tank for tank, grade in zip(mixes.values(), grades, strict=True) if grade == stock.fuel]
+        stock, steps = fuels[which][0], burning[fuels[which][0].fuel]
+        graded = zip(mixes.values(), grades, strict=True)
+        mine = [tank for tank, grade in graded if grade == stock.fuel and tank.series.counts[moment]]
+        since, was_reported, others = previous.get(which, (-1, False, []))
+        previous[which] = (moment, reported := bool(stock.reported[index]), mine)
+        if handed_over := since >= 0 and reported != was_reported:
+            _hand_over(others, mine, since, moment)
         for tank in mine:
-            if tank.held_m3 is None or which not in previous:
-                tank.held_m3 = float(tank.series.base_m3[moment])
-        found = burning[stock.fuel]
-        if which in previous:
-            if operation := ending[which].get(index):
-                _pump(operation, mine, delivered, previous[which], moment)
-            burnt = _burn(mine, previous[which], moment)
-            if not burnt:  # too little to see where it came from
-                last = [tank for tank in mine if tank.series.tank.role == "service"] or mine
-                burnt = blend((tank.now, (tank.held_m3 or 0) + 1e-9) for tank in last)
-            found.mixes.append(burnt or (found.mixes[-1] if found.mixes else {}))
-        found.edges_s.append(int(stock.time_s[index]))
-        previous[which] = moment
+            if tank.held_m3 is None or (since < 0 and not opening):
+                empty = tank.series.began_empty and since >= 0
+                tank.held_m3 = 0.0 if empty else float(tank.series.base_m3[moment])
+        if since < 0:
+            steps.edges_s.append(int(stock.time_s[index]))
+            continue
+        resting, arrivals_s = Mix(), {}
+        if (operation := ending[which].get(index)) and not (handed_over and not reported):
+            resting = _at_rest(mine)
+            arrivals_s = {delivered[n].id: e.start for n, e in operation.entries.items() if n in delivered}
+            _pump(operation, mine, delivered, since, moment)
+        burnt = _burn(mine, since, moment) or _at_rest(mine)
+        _book_step(steps, int(stock.time_s[index]), burnt, resting, arrivals_s)
     for tank in mixes.values():
         tank.finish()
     return mixes, burning

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..ships.description import ShipDescription
+from .burn_limit import BurnLimit
 from .entries import Delivery, Entry, Movement, is_pumped
+from .entries import direction as direction
 from .stocks import FuelStock
 
 NOISE = 5  # standard uncertainties of a difference, beyond which it is no scatter
-_REACH_S = 3 * 3600  # how far from the times entered a stocktake may be, and pumping is looked for
+REACH_S = 3 * 3600  # how far from the times entered a stocktake may be, and pumping is looked for
 _GLANCE_S = 900  # from one scan to the next, slosh can hide pumping; over this long it shows
 _TAIL = 2  # as NOISE, for the ends of pumping: what is left out there would be set against burning
 _BLIND_S = 24 * 3600  # with no stocktake for longer, pumping cannot be told from burning
@@ -30,10 +32,6 @@ class Operation:
     # Burnt straight from those tanks meanwhile, which their levels cannot show.
     unseen_kg: float = 0.0
     unseen_limit_kg: float = 0.0
-
-
-def direction(entry: Delivery | Movement) -> int:
-    return 1 if entry.kind in ("delivery", "gain") else -1
 
 
 def _bracket(stock: FuelStock, entry: Delivery | Movement, fastest_kg_s: float) -> tuple[int, int]:
@@ -56,12 +54,12 @@ def _bracket(stock: FuelStock, entry: Delivery | Movement, fastest_kg_s: float) 
     # The times on a note are seldom exact: take in all of the pumping, and none of the burning around it.
     while before > 0:
         back = min(int(np.searchsorted(time_s, time_s[before] - _GLANCE_S)), before - 1)
-        if entry.start - time_s[back] > _REACH_S or not pumped(back, before):
+        if entry.start - time_s[back] > REACH_S or not pumped(back, before):
             break
         before = back
     while after < last:
         ahead = max(int(np.searchsorted(time_s, time_s[after] + _GLANCE_S, side="right")) - 1, after + 1)
-        if time_s[ahead] - entry.end > _REACH_S or not pumped(after, ahead):
+        if time_s[ahead] - entry.end > REACH_S or not pumped(after, ahead):
             break
         after = ahead
     if direction(entry) < 0:
@@ -93,7 +91,8 @@ def _choose_tanks(
     if sign * sum(changes_kg.values()) <= 0:
         moved_kg = {}
     least_kg = _LEAST_SHARE * sum(moved_kg.values())
-    found = [tank for tank, kg in moved_kg.items() if kg > least_kg and ship.tank(tank).role == "storage"]
+    storage = {tank.id for tank in ship.tanks if tank.role == "storage"}
+    found = [tank for tank, kg in moved_kg.items() if kg > least_kg and tank in storage]
     # If the others lost more than the ship burns, they fed one of these.
     lost_kg = -sum(kg for tank, kg in changes_kg.items() if tank not in found)
     for tank in sorted(found, key=moved_kg.__getitem__)[:-1]:
@@ -128,8 +127,8 @@ def _settle(
     `free` are the stocktakes at which the neighbouring operations end and start.
     """
     time_s, every = stock.time_s, list(changes_kg)
-    first = max(int(np.searchsorted(time_s, time_s[one.before] - _REACH_S)), free[0])
-    last = min(int(np.searchsorted(time_s, time_s[one.after] + _REACH_S, side="right")) - 1, free[1])
+    first = max(int(np.searchsorted(time_s, time_s[one.before] - REACH_S)), free[0])
+    last = min(int(np.searchsorted(time_s, time_s[one.after] + REACH_S, side="right")) - 1, free[1])
     seconds = int(time_s[one.after] - time_s[one.before])
     if remote := (first, last) == (one.before, one.after):  # as with daily soundings
         first, last = max(first - 1, free[0]), min(last + 1, free[1])
@@ -144,6 +143,12 @@ def _settle(
 
     noise_kg = NOISE * float(np.hypot(*stock.random_kg[[one.before, one.after]]))
     one.tanks = _choose_tanks(ship, one, changes_kg, 2 * max(drawn_kg(every)) + noise_kg)
+    if any(
+        stock.tanks_age_s[tank][[one.before, one.after]].max() > REACH_S
+        for tank in one.tanks
+        if tank in stock.tanks_age_s
+    ):
+        one.measured = False
     if not one.measured:
         return
     seen_kg = -sum(kg for tank, kg in changes_kg.items() if tank not in one.tanks)
@@ -173,14 +178,15 @@ def place_operations(
     stock: FuelStock,
     entries: Mapping[int, Entry],
     joins: Mapping[str, list[tuple[int, float]]],
-    fastest_kg_s: float,
+    fastest_kg_s: float | BurnLimit,
 ) -> tuple[list[Operation], slice]:
     """The operations, and the stocktakes that do not lie in one cut short by the first or last reading.
 
     `joins`: by tank, the times at which it came to count as this fuel (or ceased to), with the mass.
     """
+    limit = BurnLimit.given(fastest_kg_s)
     mine = [
-        (*_bracket(stock, entry, fastest_kg_s), number, entry)
+        (*_bracket(stock, entry, limit.at(entry.start)), number, entry)
         for number, entry in entries.items()
         if isinstance(entry, Delivery | Movement) and entry.fuel == stock.fuel and is_pumped(entry)
     ]
@@ -205,10 +211,11 @@ def place_operations(
         idle_s += [later.start - max(e.end for e in listed[:n]) for n, later in enumerate(listed) if n]
         separable = len(listed) == 1 or all(e.mass_t and e.kind == listed[0].kind for e in listed)
         blind_s = np.diff(stock.time_s[one.before : one.after + 1]).max()
-        one.measured = bool(separable and max(idle_s) <= _REACH_S and blind_s <= _BLIND_S)
+        reported = stock.reported[one.before : one.after + 1].any()
+        one.measured = bool(separable and not reported and max(idle_s) <= REACH_S and blind_s <= _BLIND_S)
         free = (
             found[index - 1].after if index else first,
             found[index + 1].before if index + 1 < len(found) else last,
         )
-        _settle(ship, stock, one, _changes_kg(stock, joined_kg, one), free, fastest_kg_s)
+        _settle(ship, stock, one, _changes_kg(stock, joined_kg, one), free, limit.at(from_s))
     return found, slice(first, last + 1)

@@ -9,7 +9,7 @@ from ..readings.agreement import Agreement, check_agreement
 from .entries import Moment
 from .evidence import Evidence
 from .fuel_book import FuelBook
-from .tanks import MAX_DOUBT_S
+from .tanks import MAX_DOUBT_S, TankSeries
 
 _GAPS_LISTED = 100
 
@@ -38,6 +38,7 @@ class Quality(BaseModel):
     gateways: list[str]
     pack_versions_used: list[int]
     gateway: Agreement
+    reported_robs: int = 0  # that stand in for the tanks
 
 
 def _gaps(book: FuelBook, start_s: int, end_s: int) -> list[tuple[int, int]]:
@@ -45,9 +46,16 @@ def _gaps(book: FuelBook, start_s: int, end_s: int) -> list[tuple[int, int]]:
     if not len(known_s):
         return [(start_s, end_s)]
     edges_s = np.concatenate([[min(start_s, known_s[0])], known_s, [max(end_s, known_s[-1])]])
-    wide = np.flatnonzero(np.diff(edges_s) > book.gap_s)
+    before_s, after_s = np.diff(edges_s)[[0, -1]]
+    aboard = book.stock.aboard
+    between = book.gaps & (aboard[:-1] | aboard[1:])
+    wide = np.flatnonzero(np.concatenate([[before_s > book.gap_s], between, [after_s > book.gap_s]]))
     cut = np.clip([edges_s[wide], edges_s[wide + 1]], start_s, end_s).T.tolist()
     return [(first_s, last_s) for first_s, last_s in cut if first_s < last_s]
+
+
+def _entered(series: TankSeries, part: slice) -> int:
+    return int(np.count_nonzero(series.by_hand[part] & (series.read_s[part] == series.time_s[part])))
 
 
 def quality_of(
@@ -62,7 +70,9 @@ def quality_of(
     bits = np.concatenate([series.flags[part] for series in evidence.tanks])
     bits = bits[bits != 0]
     counts = {name: int(np.count_nonzero(bits & bit)) for bit, name in flags.READING_NAMES}
-    gaps = {fuel: _gaps(book, start_s, end_s) for fuel, book in evidence.books.fuels.items()}
+    books = evidence.books.fuels.items()
+    gaps = {fuel: _gaps(book, start_s, end_s) for fuel, book in books if book.has_tank(start_s, end_s)}
+    set_aside = (fault for fault in scans.time_faults if not fault.placed and from_s <= fault.start_s <= to_s)
     coverage = {
         fuel: 100 - 100 * sum(b - a for a, b in own) / (end_s - start_s) if end_s > start_s else 0.0
         for fuel, own in gaps.items()
@@ -75,14 +85,13 @@ def quality_of(
         gaps=[Gap(fuel=fuel, start=a, end=b) for _, a, b, fuel in longest[:_GAPS_LISTED]],
         scans=len(scans),
         readings=int(scans.rows["tank_count"].sum()),
-        untimed_scans=scans.untimed,
+        untimed_scans=sum(fault.count for fault in set_aside),
         placed_scans=int(scans.placed.sum()),
         doubtful_scans=int((scans.time_doubt_s > MAX_DOUBT_S).sum()),
         flagged_readings={name: count for name, count in counts.items() if count},
         disregarded_readings=sum(int(series.disregarded[part].sum()) for series in evidence.tanks),
-        hand_entered_readings=sum(
-            len(np.unique(one.piece[part][one.by_hand[part]])) for one in evidence.tanks
-        ),
+        hand_entered_readings=sum(_entered(series, part) for series in evidence.tanks),
+        reported_robs=sum(_entered(tank.series, part) for tank in evidence.books.reported.values()),
         gateways=np.unique(scans.gateway_id).tolist(),
         pack_versions_used=[version for version in np.unique(scans.rows["pack_version"]).tolist() if version],
         gateway=check_agreement(scans, evidence.publications),

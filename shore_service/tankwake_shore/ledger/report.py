@@ -1,5 +1,7 @@
 """A period's fuel and CO2, with their uncertainty and the quality of the data behind them."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import BaseModel
@@ -10,10 +12,12 @@ from ..metrology.budget import COVERAGE_FACTOR
 from ..metrology.propagation import Sum
 from ..metrology.uncertainty import BudgetLine, Method, Uncertainty, uncertainty_of
 from ..times import LAST_S, readable
-from .account import FuelAccount, account, days
+from .account import Account, FuelAccount, days, period_account
+from .books import with_remarks
 from .entries import FuelCertificate, Moment
 from .evidence import Evidence
-from .findings import Finding
+from .finding import Finding
+from .labels import labels_of
 from .quality import Quality, quality_of
 from .trail import Boundary, EventLine, boundary, event_line
 
@@ -86,12 +90,13 @@ class Day(BaseModel):
     co2_t: float | None
     specification_t: float | None  # expanded uncertainties of the CO2
     gum_t: float | None
-    estimated: bool  # an end of the day lies in a gap or an operation
+    estimated: bool  # an end of the day lies in a gap or an operation, or between soundings
     blockers: list[str]  # their keys
 
 
-def _line(evidence: Evidence, found: FuelAccount, factors: Factors) -> FuelLine:
-    events = [event_line(evidence, event, share) for event, share in found.events]
+def _line(
+    first: Evidence, last: Evidence, found: FuelAccount, events: list[EventLine], factors: Factors
+) -> FuelLine:
     uncertainty = uncertainty_of(found.burnt_kg)
     shares = {batch.id: share for batch, share in found.shares}
 
@@ -128,8 +133,8 @@ def _line(evidence: Evidence, found: FuelAccount, factors: Factors) -> FuelLine:
             )
             for batch, kg in found.batches_kg
         ],
-        opening=boundary(evidence, found.fuel, found.opening),
-        closing=boundary(evidence, found.fuel, found.closing),
+        opening=boundary(first, found.fuel, found.opening),
+        closing=boundary(last, found.fuel, found.closing),
         events=events,
     )
 
@@ -148,7 +153,11 @@ def _cut_short(evidence: Evidence, at_s: int, moment: Literal[0, -1]) -> list[Fi
     line = evidence.timeline
     if not len(line) or (line.time_s[-1] - at_s if moment else at_s - line.time_s[0]) <= line.gap_s:
         return []
-    tanks = [series.tank.id for series in evidence.tanks if series.piece[moment] < 0]
+    tanks = [
+        series.tank.id
+        for series in evidence.tanks
+        if series.piece[moment] < 0 and not series.left_out[moment]
+    ]
     cause = f"there is no mass for {', '.join(tanks)}" if tanks else "an operation is under way"
     where = f"stop at {readable(at_s)}, before" if moment else f"begin at {readable(at_s)}, after"
     from_s, to_s = sorted((at_s, int(line.time_s[moment])))
@@ -157,6 +166,17 @@ def _cut_short(evidence: Evidence, at_s: int, moment: Literal[0, -1]) -> list[Fi
             "cut_short", None, from_s, to_s, f"the figures {where} the readings do: {cause}", tanks=tanks
         )
     ]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A period's account with all that its report shows beside it."""
+
+    account: Account
+    events: Mapping[str, list[EventLine]]  # by fuel
+    quality: Quality
+    first: Evidence  # around the period's start
+    last: Evidence  # and around its end
 
 
 def build_report(
@@ -168,26 +188,45 @@ def build_report(
     factors: Factors | None = None,
 ) -> Report:
     """Monte Carlo runs, on the total, only if it is given a seed."""
-    factors = factors or Factors()
-    found = account(evidence, *period_of(evidence, start_s, end_s))
+    whole = period_account(evidence, *period_of(evidence, start_s, end_s))
     counted_s = (start_s or 0, LAST_S if end_s is None else end_s)
+    events = {
+        fuel: [event_line(evidence, event, share) for event, share in account.events]
+        for fuel, account in whole.fuels.items()
+    }
+    figures = Figures(
+        whole, events, quality_of(evidence, whole.start_s, whole.end_s, counted_s), evidence, evidence
+    )
+    return report_of(figures, start_s, end_s, factors or Factors(), monte_carlo_seed)
+
+
+def report_of(
+    figures: Figures,
+    start_s: int | None,
+    end_s: int | None,
+    factors: Factors,
+    monte_carlo_seed: int | None = None,
+) -> Report:
+    """The report of a period's figures. `start_s` and `end_s` are as they were asked for."""
+    found, first, last = figures.account, figures.first, figures.last
+    labels = labels_of(first, last, found.fuels, found.start_s, found.end_s, figures.quality.reported_robs)
     report = Report(
-        ship_id=evidence.ship.id,
+        ship_id=first.ship.id,
         start=found.start_s,
         end=found.end_s,
-        mass_basis=evidence.ship.mass_basis,
+        mass_basis=first.ship.mass_basis,
         factor_set=default_factors().id,
         blockers=found.blockers,
-        findings=[one for one in found.findings if not one.blocking],
-        quality=quality_of(evidence, found.start_s, found.end_s, counted_s),
+        findings=[*(one for one in found.findings if not one.blocking), *with_remarks(labels, last.entries)],
+        quality=figures.quality,
     )
     if start_s is None:
-        report.findings += _cut_short(evidence, found.start_s, 0)
+        report.findings += _cut_short(first, found.start_s, 0)
     if end_s is None:
-        report.findings += _cut_short(evidence, found.end_s, -1)
+        report.findings += _cut_short(last, found.end_s, -1)
     for fuel, one in found.fuels.items():
         try:
-            report.fuels.append(_line(evidence, one, factors))
+            report.fuels.append(_line(first, last, one, figures.events[fuel], factors))
         except NotEstimatedError as error:
             message = f"{fuel} has no carbon factor ({error}); give its carbon content or a certificate"
             report.blockers.append(Finding.of("no_factor", fuel, found.start_s, found.end_s, message))
@@ -221,7 +260,7 @@ def daily(
                 co2_t=co2_kg.value / 1000 if co2_kg else None,
                 specification_t=reach.specification_t if reach else None,
                 gum_t=reach.gum_t if reach else None,
-                estimated="in_gap" in ends or "in_operation" in ends,
+                estimated=bool({"in_gap", "in_operation", "between_soundings"} & set(ends)),
                 blockers=[one.key for one in day.blockers],
             )
         )

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..times import readable
 from .entries import Delivery, Entry, Sounding
-from .findings import Finding
+from .finding import Finding
 from .operations import NOISE
 from .tanks import TankSeries
-from .timeline import Timeline
+from .timeline import HAND_GAP_S, Timeline
 from .weighing import Restatement
 
 _HEEL_AGE_S = 3 * 3600
@@ -55,12 +55,49 @@ def _gauge_steps(series: TankSeries) -> Iterator[Finding]:
             yield Finding.of("gauge_step", fuel, from_s, to_s, message, **more)
 
 
+def _moves(series: TankSeries) -> Iterator[Finding]:
+    for move in series.moves:
+        message = (
+            f"tank {series.tank.id} was carried forward as idle from {readable(move.read_s)}, but at "
+            f"{readable(move.to_s)} it holds {abs(move.change_kg) / 1000:.1f} t "
+            f"{'more' if move.change_kg > 0 else 'less'}; the change is spread evenly from "
+            f"{readable(move.from_s)}, so the figures between are less sure"
+        )
+        more = {"mass_t": abs(move.change_kg) / 1000, "tanks": [series.tank.id], "entry": move.entry}
+        yield Finding.of(
+            "carried_tank_moved", series.grading_at(move.from_s).fuel, move.from_s, move.to_s, message, **more
+        )
+
+
+def first_soundings(joined: Sequence[Restatement], tanks: Sequence[TankSeries]) -> Iterator[Finding]:
+    """Of tanks that were left out of the stock until then, and turn out to hold fuel."""
+    for join in joined:
+        (fuel, term), series = join.new, next(series for series in tanks if series.tank.id == join.tank_id)
+        if term.mass_kg > NOISE * series.random_kg[join.moment]:
+            message = (
+                f"tank {join.tank_id} was first read at {readable(join.at_s)}, and its "
+                f"{term.mass_kg / 1000:.1f} t joins the stock then; no figure has what it gave before"
+            )
+            finding = Finding.of(
+                "first_sounding",
+                fuel,
+                join.at_s - 1,
+                join.at_s,
+                message,
+                mass_t=term.mass_kg / 1000,
+                tanks=[join.tank_id],
+            )
+            yield finding.model_copy(update={"key": f"{finding.key}:{join.tank_id}"})
+
+
 def about_tanks(
     line: Timeline, tanks: Sequence[TankSeries], restated: Sequence[Restatement], entries: Mapping[int, Entry]
 ) -> Iterator[Finding]:
+    hand_kept = {series.tank.id: series.hand_kept for series in tanks}
     for one in restated:
         read_s = int(line.time_s[one.moment])
-        if one.old[0] != one.new[0] and one.at_s - read_s > _HEEL_AGE_S:
+        oldest_s = HAND_GAP_S if hand_kept[one.tank_id][one.moment] else _HEEL_AGE_S
+        if one.old[0] != one.new[0] and one.at_s - read_s > oldest_s:
             message = (
                 f"tank {one.tank_id} changes from {one.old[0]} to {one.new[0]} at {readable(one.at_s)} "
                 f"but was last read at {readable(read_s)}; enter a sounding of what it held just before"
@@ -71,8 +108,9 @@ def about_tanks(
     for series in tanks:
         yield from _large_heels(series, restated, entries)
         yield from _gauge_steps(series)
+        yield from _moves(series)
         for number, cause in series.refused.items():
-            if isinstance(entry := entries[number], Sounding):
+            if isinstance(entry := entries.get(number), Sounding):
                 message = f"sounding {number} is not used: {cause}"
                 fuel, at_s = series.grading_at(entry.at).fuel, entry.at
                 yield Finding.of("unusable_sounding", fuel, max(at_s - 1, 0), at_s, message, entry=number)

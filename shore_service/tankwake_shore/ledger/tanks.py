@@ -1,31 +1,39 @@
 """Each tank's mass at each moment, from its gauge or a hand sounding."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from tankwake_tables import flags, record
 
-from ..arrays import Floats, Ints, Mask
-from ..errors import InputError
-from ..metrology.budget import RECTANGULAR
+from ..arrays import Floats, Mask
 from ..metrology.fuel import GAUGEABLE_CODES, Fuel, buoyancy_kg_m3, typical_fuel
 from ..metrology.gauging import Gauging
-from ..metrology.propagation import Source, Term
-from ..packs.history import Publication, PublishedTable, Stretch, stretches, table_timeline
+from ..packs.history import (
+    Publication,
+    PublishedTable,
+    Stretch,
+    descriptions,
+    fittings,
+    stretches,
+    table_timeline,
+)
 from ..readings.recompute import per_unit, raw_values
-from ..readings.unpack import Scans, in_units
+from ..readings.unpack import Scans
 from ..ships.description import ShipDescription, Tank
 from ..times import LAST_S
 from .batches import Batch
-from .entries import Entry, GaugeFault, Sounding
+from .carrying import Move
+from .entries import Delivery, Entry, GaugeFault
 from .grades import Grading, gradings
-from .soundings import hand_gauging
-from .timeline import Timeline
+from .hand_readings import HandReader
+from .opening import Opening, TankState
+from .pieces import Piece as Piece
+from .pieces import laid_out
+from .timeline import HAND_GAP_S, Timeline
 
 UNUSABLE = flags.LEVEL_FAULT | flags.STUCK | flags.IMPLAUSIBLE
 MAX_DOUBT_S = 900  # a scan whose time is less sure than this is no stocktake
@@ -33,20 +41,13 @@ _DAY_S = 86_400
 _EPOCH_DAY = 719_163  # 1970-01-01 as an ordinal
 
 
-@dataclass(frozen=True)
-class Piece:
-    """Readings that were made alike. A hand sounding is one reading, however many moments it serves."""
-
-    made: Gauging | Term  # a term is a mass that someone stated
-    moments: Ints
-    sounding: int | None = None  # the entry's number
-
-
 class TankSeries:
     """One value per moment of the timeline; NaN where the tank has no figure.
 
     Until `weigh` is told the mix, masses rest on the density that the tank was described with.
     """
+
+    is_report = False  # see `reported`
 
     def __init__(
         self,
@@ -56,35 +57,72 @@ class TankSeries:
         line: Timeline,
         publications: Sequence[Publication],
         entries: Mapping[int, Entry],
+        opening: Opening | None = None,
     ) -> None:
         self.tank, self.basis, self.time_s = tank, ship.mass_basis, line.time_s
+        self.state = self._state(opening) if opening else None
         self.history = stretches(publications, tank.number)
         self._tables = [
             (at_s, one.tables[tank.number]) for at_s, one in table_timeline(publications, tank.number)
         ]
         table = self.table_at(LAST_S)
-        self.capacity_m3 = table.lookup.source.capacity_m3 if table else None
-        self.gradings = gradings(tank, self.history, entries)
-        self.first_batch = next(one.batch for one in self.gradings if one.batch)
+        self.capacity_m3 = table.lookup.capacity_m3 if table else None
+        described = descriptions(publications, tank)
+        self.first_batch = Batch.on_board(described[0][1])
         self.base_c = self.first_batch.base_c
+        standing, noted = None, []
+        if opening and (state := self.state):
+            declared = next(batch for batch in opening.batches if batch.id == state.declared)
+            standing = Grading(opening.at, state.grade, declared)
+            noted = [code for code, fuel in opening.fuels.items() if fuel.noted]
+        self.gradings = gradings(tank, self.history, entries, described, standing, noted)
         self.grading = np.searchsorted([one.from_s for one in self.gradings], line.time_s, side="right") - 1
+        fitted_s, gauged = zip(*fittings(publications, tank), strict=True)
+        self.hand_kept = ~np.array(gauged)[np.searchsorted(fitted_s, line.time_s, side="right") - 1]
         self.flags = np.zeros(len(line), dtype=np.int64)
         self.disregarded = np.zeros(len(line), dtype=bool)
         self.refused: dict[int, str] = {}  # hand soundings that give no mass, and why
         self.pieces: list[Piece] = []
         self.piece = np.full(len(line), -1)  # which piece gives each moment's mass
         self.offset = np.zeros(len(line), dtype=np.int64)
+        self.entry = np.zeros(len(line), dtype=np.int64)  # the number of the hand sounding that does
+        self.read_s = line.time_s.copy()  # when that reading was made
+        self.carried = np.zeros(len(line), dtype=bool)  # see `carrying`, also for the next four
+        self.shift_kg, self.doubt_kg, self.play_kg = (np.zeros(len(line)) for _ in range(3))
+        self.moves: list[Move] = []
         for entry in entries.values():
             if isinstance(entry, GaugeFault) and entry.tank == tank.id:
                 self.disregarded |= (line.time_s >= entry.start) & (line.time_s <= entry.end)
         self._read_gauge(scans, line)
-        mine = {n: one for n, one in entries.items() if isinstance(one, Sounding) and one.tank == tank.id}
-        for number in sorted(mine, key=lambda number: (mine[number].at, number), reverse=True):
-            try:
-                self._read_by_hand(ship, publications, scans, line, number, mine[number])
-            except InputError as error:
-                self.refused[number] = str(error)
+        self.hand_readings = HandReader(self, ship, scans, line, entries).read(
+            self.state.standing if self.state else None
+        )
+        self.unread = self.left_out = np.zeros(len(line), dtype=bool)  # see `_leave_out`
+        self.joins_at: int | None = None  # the moment at which a tank that was left out is first read
+        self.began_empty = False  # or else it had just been bunkered
+        if not self.state or self.state.unread:
+            self._leave_out(line, entries)
+        self.counts = ~self.left_out  # whether the tank is part of its fuel's stock
         self._gather()
+
+    def _state(self, opening: Opening) -> TankState | None:
+        return opening.tanks.get(self.tank.id)
+
+    def _leave_out(self, line: Timeline, entries: Mapping[int, Entry]) -> None:
+        """A hand-kept tank that the rounds pass by is no part of the stock until it is read or bunkered."""
+        read = np.flatnonzero(self.piece >= 0)[:1]
+        read_s = int(self.time_s[read[0]]) if len(read) else LAST_S
+        notes = [entry for entry in entries.values() if isinstance(entry, Delivery) and entry.start < read_s]
+        filled_s = [note.start + 1 for note in notes if self.tank.id in note.tanks]
+        if self.tank.role == "storage":
+            fuel = self.grading_at(read_s).fuel
+            recent = (note for note in notes if not note.tanks and note.end > read_s - HAND_GAP_S)
+            filled_s += [max(note.start + 1, read_s - HAND_GAP_S) for note in recent if note.fuel == fuel]
+        self.unread = np.logical_and.accumulate(self.hand_kept) & (self.time_s < min([read_s, *filled_s]))
+        passed_s = 0 if self.state and self.state.left_out else min(line.sounded_s.values(), default=LAST_S)
+        self.left_out = self.unread & (self.time_s >= passed_s)
+        if len(read) and self.left_out.any():
+            self.joins_at, self.began_empty = None if filled_s else int(read[0]), bool(filled_s)
 
     def grading_at(self, time_s: int) -> Grading:
         return self.gradings[bisect_right(self.gradings, time_s, key=lambda one: one.from_s) - 1]
@@ -101,7 +139,16 @@ class TankSeries:
         return sorted({*retabled, *(one.from_s for one in self.gradings[1:])})
 
     def holds(self, fuel: str) -> Mask:
+        """Where the tank is part of that fuel's stock."""
+        return self.graded(fuel) & self.counts
+
+    def graded(self, fuel: str) -> Mask:
+        """Where the tank's grade is that fuel."""
         return np.array([one.fuel == fuel for one in self.gradings])[self.grading]
+
+    def fuel_held(self, moment: int) -> str | None:
+        """The fuel of whose stock the tank is then a part."""
+        return self.gradings[self.grading[moment]].fuel if self.counts[moment] else None
 
     def fuel_at(self, time_s: int) -> Fuel:
         """The grade's temperature law, with a density that serves until the mix is known."""
@@ -147,75 +194,45 @@ class TankSeries:
             self.piece[moments[usable]], self.offset[moments] = len(self.pieces), which - first
             self.pieces.append(Piece(made, moments))
 
-    def _read_by_hand(
-        self,
-        ship: ShipDescription,
-        publications: Sequence[Publication],
-        scans: Scans,
-        line: Timeline,
-        number: int,
-        sounding: Sounding,
-    ) -> None:
-        at = line.nearest(line.sounded_s[number])
-        made: Gauging | Term
-        if sounding.mass_t is not None:
-            standard_kg = 10 * sounding.mass_t * sounding.mass_limit_pct * RECTANGULAR
-            source = Source("hand_entry", self.tank.id, f"entry {number}")
-            made = Term.stated(1000 * sounding.mass_t, source, standard_kg)
-        else:
-            attitude = (math.nan, math.nan)
-            if line.scan[at] >= 0:
-                row = scans.rows[line.scan[at : at + 1]]
-                attitude = (in_units(row["trim_mm"], 1000)[0], in_units(row["list_mdeg"], 1000)[0])
-            fuel = self.fuel_at(int(line.time_s[at]))
-            made = hand_gauging(ship, publications, number, sounding, fuel, attitude)
-        end = max(int(np.searchsorted(line.time_s, sounding.until or 0, side="right")), at + 1)
-        if later_s := [edge_s for edge_s in self.edges_s() if edge_s > line.time_s[at]]:
-            end = min(end, int(np.searchsorted(line.time_s, later_s[0])))
-        served = at + np.flatnonzero(self.piece[at:end] < 0)
-        self.piece[served], self.offset[served] = len(self.pieces), 0
-        self.pieces.append(Piece(made, np.array([at]), number))
-
     def _gather(self) -> None:
         """Lay the pieces' figures out along the timeline."""
-        columns: list[Floats] = []
-        for piece in self.pieces:
-            made = piece.made
-            if isinstance(made, Term):
-                weighing = self.first_batch.density_kg_m3 - buoyancy_kg_m3(self.basis)
-                kg, standard = made.mass_kg, made.by_specification.standard
-                columns.append(np.array([[kg, standard, standard, kg / weighing, math.nan, math.nan]]).T)
-                continue
-            stock, kg_each = made.stock, made.stock.budget.mass_kg
-            standard_kg = np.hypot(stock.budget.standard_kg, made.slosh_kg)
-            base_m3 = kg_each / stock.state.weighing_kg_m3
-            rows = (kg_each, standard_kg, made.random_kg, base_m3, stock.volume_m3, made.temperature_c)
-            columns.append(np.array(rows))
-        starts = np.cumsum([0, *(one.shape[1] for one in columns)])
-        every = np.concatenate([*columns, np.full((6, 1), np.nan)], axis=1)
-        found = every.take(np.where(self.piece < 0, -1, starts[self.piece] + self.offset), axis=1)
-        self.mass_kg: Floats = found[0]
-        self.standard_kg: Floats = found[1]
-        self.random_kg: Floats = found[2]
-        self.base_m3: Floats = found[3]
-        self.volume_m3: Floats = found[4]
-        self.temperature_c: Floats = found[5]
-        self.by_hand: Mask = np.array([*(one.sounding is not None for one in self.pieces), False])[self.piece]
+        figures = laid_out(self.pieces, self.piece, self.offset)
+        self.mass_kg: Floats = figures[0]
+        self.standard_kg: Floats = figures[1]
+        self.random_kg: Floats = figures[2]
+        self.base_m3: Floats = figures[3]
+        self.volume_m3: Floats = figures[4]
+        self.temperature_c: Floats = figures[5]
+        self.by_hand: Mask = self.entry > 0
+        if not self.by_hand.any():
+            return
+        weighing_kg_m3 = self.first_batch.density_kg_m3 - buoyancy_kg_m3(self.basis)
+        stated = self.by_hand & np.isnan(self.base_m3)
+        self.base_m3[stated] = self.mass_kg[stated] / weighing_kg_m3
+        shift_kg = np.maximum(self.shift_kg, -self.mass_kg, where=self.carried, out=self.shift_kg)
+        self.mass_kg += shift_kg
+        for m3 in (self.base_m3, self.volume_m3):
+            np.maximum(m3 + shift_kg / weighing_kg_m3, 0, out=m3, where=self.carried)
+        self.standard_kg = np.hypot(self.standard_kg, self.doubt_kg)
+        self.random_kg[self.carried] = 0
 
     def weigh(self, density_kg_m3: Floats, fame_pct: Floats) -> None:
-        """Work the masses out again for what the tank held at each moment."""
+        """Work the masses out again for what the tank held at each moment. One more is for moment -1."""
         pieces = [
-            replace(one, made=one.made.holding(density_kg_m3[one.moments], fame_pct[one.moments]))
-            if isinstance(one.made, Gauging)
-            else one
-            for one in self.pieces
+            replace(piece, made=made)
+            if isinstance(piece.made, Gauging)
+            and not piece.own_density
+            and (made := piece.made.holding(density_kg_m3[piece.moments], fame_pct[piece.moments]))
+            is not piece.made
+            else piece
+            for piece in self.pieces
         ]
-        if any(new.made is not old.made for new, old in zip(pieces, self.pieces, strict=True)):
+        if any(new is not old for new, old in zip(pieces, self.pieces, strict=True)):
             self.pieces = pieces
             self._gather()
 
     def batches(self) -> list[Batch]:
-        return [one.batch for one in self.gradings if one.batch]
+        return [self.first_batch, *(one.batch for one in self.gradings if one.batch)]
 
     def last_read_before(self, moment: int) -> int | None:
         read = np.flatnonzero(self.piece[:moment] >= 0)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from ..readings.dating import TimeFault
 from ..readings.judging import Verdict
 from ..times import readable
-from .findings import Finding
+from .finding import Finding
 
 _REASONS = {
     Verdict.ROLLED_OVER: "1024 weeks early, as from a satellite receiver whose week number has wrapped",

@@ -1,24 +1,32 @@
-"""The moments at which tanks were read: every scan, and every round of hand soundings far from one."""
+"""The moments at which the stock was taken: scans, rounds of hand soundings, and reports of the ROB."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Ints
-from .entries import Contents, Delivery, Entry, Movement, Sounding, is_pumped
+from ..arrays import Ints, Mask
+from .entries import Contents, Delivery, Entry, Movement, ReportedRob, Sounding, is_pumped
 
-PAIRING_S = 1800  # a hand sounding belongs to a scan, or to another sounding, this near
+PAIRING_S = 1800  # a round or a report belongs to a scan this near
+ROUND_S = 4 * 3600  # a round of soundings may take this long
+HAND_GAP_S = 36 * 3600  # daily soundings or reports, even at uneven hours, lie no further apart
 
 
 @dataclass(frozen=True)
 class Timeline:
     time_s: Ints
-    scan: Ints  # the index into the scans; -1 for a round of hand soundings
-    gap_s: int  # stocktakes further apart than this have a gap between them
+    scan: Ints  # the index into the scans; -1 for a round of hand soundings or a report
+    gap_s: int  # scans further apart than this have a gap between them
     sounded_s: Mapping[int, int]  # by entry, the moment's time at which a hand sounding counts
+    reported_s: Mapping[int, int] = field(default_factory=dict)  # likewise for a reported ROB
+
+    @cached_property
+    def at_tanks(self) -> Mask:
+        """Where any tank was read. At the other moments there is only a report."""
+        return (self.scan >= 0) | np.isin(self.time_s, np.fromiter(self.sounded_s.values(), np.int64))
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -40,30 +48,62 @@ def _turns_s(tank: str, entries: Mapping[int, Entry]) -> list[int]:
     return sorted(found)
 
 
+def _scans_near(scans_s: Ints, at_s: int) -> list[int]:
+    """Those that the time could be paired with, the nearest first."""
+    after = int(np.searchsorted(scans_s, at_s))
+    around = sorted(
+        (abs(scan_s - at_s), scan_s) for scan_s in scans_s[max(after - 1, 0) : after + 1].tolist()
+    )
+    return [scan_s for apart_s, scan_s in around if apart_s <= PAIRING_S]
+
+
+def _walks(soundings: Mapping[int, Sounding], turns_s: Mapping[str, list[int]]) -> Iterator[list[int]]:
+    """The soundings in runs that were taken within half an hour, no tank twice."""
+    walk, tanks = list[int](), set[str]()
+    for at_s, number in sorted((sounding.at, number) for number, sounding in soundings.items()):
+        tank, began_s = soundings[number].tank, soundings[walk[0]].at if walk else at_s
+        turned = bisect_right(turns_s[tank], began_s) != bisect_right(turns_s[tank], at_s)
+        if tank in tanks or at_s - began_s > PAIRING_S or turned:
+            yield walk
+            walk, tanks = [], set()
+        walk.append(number)
+        tanks.add(tank)
+    if walk:
+        yield walk
+
+
 def _rounds_s(scans_s: Ints, entries: Mapping[int, Entry]) -> dict[int, int]:
     """The time at which each sounding counts. A round takes a while, but must be one stocktake."""
-    soundings = {number: one for number, one in entries.items() if isinstance(one, Sounding)}
-    turns_s = {tank: _turns_s(tank, entries) for tank in {one.tank for one in soundings.values()}}
-    found, sounded = {}, set[str]()
-    began_s = round_s = -2 * PAIRING_S
-    for at_s, number in sorted((one.at, number) for number, one in soundings.items()):
-        tank = soundings[number].tank
-        side = partial(bisect_right, turns_s[tank])
-        if tank in sounded or at_s - began_s > PAIRING_S or side(round_s) != side(at_s):
-            after = int(np.searchsorted(scans_s, at_s))
-            around = scans_s[max(after - 1, 0) : after + 1].tolist()
-            apart_s, round_s = min(
-                ((abs(one - at_s), one) for one in around if side(one) == side(at_s)), default=(0, at_s)
-            )
-            began_s, round_s, sounded = at_s, round_s if apart_s <= PAIRING_S else at_s, set()
-        found[number] = round_s
-        sounded.add(tank)
-    return found
+    soundings = {number: entry for number, entry in entries.items() if isinstance(entry, Sounding)}
+    others = {number: entry for number, entry in entries.items() if number not in soundings}
+    turns_s = {tank: _turns_s(tank, others) for tank in {sounding.tank for sounding in soundings.values()}}
+
+    def holds_at(time_s: int, walk: list[Sounding]) -> bool:
+        sides = ((turns_s[sounding.tank], sounding.at) for sounding in walk)
+        return all(bisect_right(turns, time_s) == bisect_right(turns, at_s) for turns, at_s in sides)
+
+    counted_s, sounded = dict[int, int](), set[str]()
+    began_s = round_s = -2 * ROUND_S
+    for numbers in _walks(soundings, turns_s):
+        walk = [soundings[number] for number in numbers]
+        tanks = {sounding.tank for sounding in walk}
+        if tanks & sounded or walk[-1].at - began_s > ROUND_S or not holds_at(round_s, walk):
+            began_s, sounded = walk[0].at, set()
+            round_s = next((at_s for at_s in _scans_near(scans_s, began_s) if holds_at(at_s, walk)), began_s)
+        counted_s |= dict.fromkeys(numbers, round_s)
+        sounded |= tanks
+    return counted_s
 
 
 def timeline(scans_s: Ints, entries: Mapping[int, Entry], scan_interval_s: int) -> Timeline:
+    """Put the rounds of soundings and the reports among the scans."""
     sounded_s = _rounds_s(scans_s, entries)
-    rounds_s = np.array(sorted(set(sounded_s.values())), dtype=np.int64)
+    reported_s = {
+        number: [*_scans_near(scans_s, entry.at), entry.at][0]
+        for number, entry in entries.items()
+        if isinstance(entry, ReportedRob)
+    }
+    rounds_s = np.array(sorted({*sounded_s.values(), *reported_s.values()}), dtype=np.int64)
     places = np.searchsorted(scans_s, rounds_s)
     apart = places == np.searchsorted(scans_s, rounds_s, side="right")
     return Timeline(
@@ -71,4 +111,5 @@ def timeline(scans_s: Ints, entries: Mapping[int, Entry], scan_interval_s: int) 
         np.insert(np.arange(len(scans_s)), places[apart], -1),
         max(3 * scan_interval_s, 3600),
         sounded_s,
+        reported_s,
     )

@@ -16,6 +16,8 @@ from .findings import NoteCheck
 from .fuel_book import How, Position
 from .weighing import WeighedTank
 
+CARRIED, REPORTED = "carried_forward", "reported"  # labels among a tank's flags
+
 
 class TankLine(BaseModel):
     """A gauge's reading is found by the stocktake's gateway and seq, and the tank's number."""
@@ -24,7 +26,7 @@ class TankLine(BaseModel):
     number: int
     mass_t: float
     expanded_uncertainty_t: float
-    table_version: int | None  # null for a mass entered by hand
+    table_version: int | None  # null for a mass or a volume entered by hand
     density_kg_m3: float | None  # of the mix, at the tank's base temperature
     sounding_entry: int | None  # set if this was entered by hand
     flags: list[str]
@@ -68,16 +70,17 @@ def tank_line(tank: WeighedTank, moment: int) -> TankLine:
     piece = series.pieces[series.piece[moment]]
     made, offset = piece.made, series.offset[moment]
     gauged = made if isinstance(made, Gauging) else None
-    bits = series.flags[moment] if piece.sounding is None else gauged.stock.flags[0] if gauged else 0
+    bits = series.flags[moment] if piece.sounding is None else gauged.stock.flags[offset] if gauged else 0
+    labels = [CARRIED] * bool(series.carried[moment]) + [REPORTED] * series.is_report
     return TankLine(
         tank=series.tank.id,
         number=series.tank.number,
         mass_t=series.mass_kg[moment] / 1000,
         expanded_uncertainty_t=COVERAGE_FACTOR * series.standard_kg[moment] / 1000,
-        table_version=gauged.table_version if gauged else None,
+        table_version=gauged.table_version or None if gauged else None,
         density_kg_m3=gauged.density_kg_m3[offset] if gauged else None,
-        sounding_entry=piece.sounding,
-        flags=flags.names(int(bits)),
+        sounding_entry=int(series.entry[moment]) or None,
+        flags=[*flags.names(int(bits)), *labels],
     )
 
 
@@ -90,7 +93,7 @@ def _stocktake(evidence: Evidence, moment: int, tanks: Collection[str], weight: 
         seq=int(scans.rows["seq"][scan]) if scan >= 0 else None,
         tanks=[
             tank_line(one, moment)
-            for one in evidence.books.tanks
+            for one in (*evidence.books.tanks, *evidence.books.reported.values())
             if one.series.tank.id in tanks and one.series.piece[moment] >= 0
         ],
     )
@@ -98,7 +101,8 @@ def _stocktake(evidence: Evidence, moment: int, tanks: Collection[str], weight: 
 
 def boundary(evidence: Evidence, fuel: str, position: Position) -> Boundary:
     def holding(moment: int) -> list[str]:
-        return [one.tank.id for one in evidence.tanks if one.gradings[one.grading[moment]].fuel == fuel]
+        tanks = evidence.books.fuels[fuel].tanks
+        return [tank.series.tank.id for tank in tanks if tank.series.fuel_held(moment) == fuel]
 
     return Boundary(
         at=position.time_s,

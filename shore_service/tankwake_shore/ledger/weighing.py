@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..metrology.budget import RECTANGULAR
 from ..metrology.fuel import GAUGEABLE_CODES
 from ..metrology.gauging import Gauging
-from ..metrology.propagation import Term
+from ..metrology.propagation import Draw, Source, Term
 from .batches import Batch, Mix
 from .mixing import TankMix
+from .soundings import OBSERVED
 from .tanks import TankSeries
 
 
@@ -34,19 +36,57 @@ class WeighedTank:
         """Without a `mix`, the tank holds what it was described with."""
         self.series, self.batches, self._mix = series, batches, mix
         self._terms: dict[tuple[int, int], Term] = {}
+        self._carried: dict[int, Term] = {}
+        self._standing = series.state and series.state.standing
         self._densities = {id_: batch.density_at(series.base_c) for id_, batch in batches.items()}
         self._esters = {id_: batch.ester_pct for id_, batch in batches.items()}
         if mix:
-            series.weigh(mix.along(self._densities), mix.along(self._esters))
+            before = self.mix_at(-1) if self._standing else {}
+            densities, esters = (
+                np.append(mix.along(of), sum(part * of[id_] for id_, part in before.items()))
+                for of in (self._densities, self._esters)
+            )
+            series.weigh(densities, esters)
 
     def mix_at(self, moment: int) -> Mix:
-        return self._mix.at(moment) if self._mix else {self.series.first_batch.id: 1.0}
+        """Moment -1 is that of the sounding which stood at the cut."""
+        if not self._mix:
+            return {self.series.first_batch.id: 1.0}
+        return self._standing.mix if moment < 0 and self._standing else self._mix.at(moment)
 
-    def _term(self, made: Gauging, offset: int, moment: int, mix: Mix) -> Term:
+    def weighed_s(self, moment: int) -> int:
+        """The time of a moment, as `mix_at` counts them."""
+        return self._standing.weighed_at if moment < 0 and self._standing else int(self.series.time_s[moment])
+
+    def _term(self, made: Gauging, offset: int, moment: int, mix: Mix | None) -> Term:
+        """Without a `mix`, the reading has a density of its own."""
+        tank = self.series.tank
         errors = {
-            id_: part * self.batches[id_].density_limit_kg_m3 * RECTANGULAR for id_, part in mix.items()
+            f"{tank.id} at {made.density_kg_m3[offset]:.10g} kg/m3": tank.density_limit_kg_m3 * RECTANGULAR
         }
-        return made.term(offset, int(self.series.time_s[moment]), errors)
+        if mix is not None:
+            errors = {
+                id_: part * self.batches[id_].density_limit_kg_m3 * RECTANGULAR for id_, part in mix.items()
+            }
+        return made.term(offset, self.weighed_s(moment), errors)
+
+    def _carried_term(self, read: Term, moment: int) -> Term:
+        series = self.series
+        time_s, shift_kg, doubt_kg = (
+            int(series.time_s[moment]),
+            series.shift_kg.item(moment),
+            series.doubt_kg.item(moment),
+        )
+        source = Source("carried_tank", series.tank.id, str(time_s))
+
+        def model(draw: Draw) -> Floats:
+            return read.trials_kg(draw) + shift_kg + doubt_kg * draw(source)
+
+        errors_kg, components_kg = (
+            {**read.errors_kg, source: doubt_kg},
+            {**read.components_kg, source.component: doubt_kg},
+        )
+        return Term(read.mass_kg + shift_kg, errors_kg, time_s, components_kg, model)
 
     def term(self, moment: int) -> Term:
         """The tank must have a mass then."""
@@ -54,31 +94,45 @@ class WeighedTank:
         if key not in self._terms:
             piece = self.series.pieces[key[0]]
             made, read = piece.made, int(piece.moments[key[1]])
-            self._terms[key] = (
-                made if isinstance(made, Term) else self._term(made, key[1], read, self.mix_at(read))
-            )
-        return self._terms[key]
+            if not isinstance(made, Term):
+                made = self._term(made, key[1], read, None if piece.own_density else self.mix_at(read))
+            self._terms[key] = made
+        if not self.series.carried[moment]:
+            return self._terms[key]
+        if moment not in self._carried:
+            self._carried[moment] = self._carried_term(self._terms[key], moment)
+        return self._carried[moment]
 
     def _anew(self, moment: int, at_s: int, mix: Mix) -> Term:
         """The reading at `moment` by the grade and the table that hold from `at_s`."""
         series = self.series
-        made = series.pieces[series.piece[moment]].made
+        piece = series.pieces[series.piece[moment]]
+        made = piece.made
         if isinstance(made, Term) or series.grading_at(at_s).fuel not in GAUGEABLE_CODES:
             return self.term(moment)
         made, fuel = made.only(int(series.offset[moment])), series.fuel_at(at_s)
         made = replace(made, tank=replace(made.tank, fuel=fuel))
-        if table := series.table_at(at_s):
+        if made.table_version != OBSERVED.version and (table := series.table_at(at_s)):
             made = replace(made, tank=replace(made.tank, table=table.lookup), table_version=table.version)
         density, ester = fuel.density_kg_m3, fuel.fame_pct
         if self._mix:
             density, ester = (
                 sum(part * of[id_] for id_, part in mix.items()) for of in (self._densities, self._esters)
             )
+        density = made.density_kg_m3[0] if piece.own_density else density
         made = replace(made, density_kg_m3=np.array([density]), fame_pct=np.array([ester], dtype=np.float64))
         # A reading that the new table does not cover keeps its mass.
-        return (
-            self.term(moment) if np.isnan(made.stock.budget.mass_kg[0]) else self._term(made, 0, moment, mix)
-        )
+        if np.isnan(made.stock.budget.mass_kg[0]):
+            return self.term(moment)
+        return self._term(made, 0, moment, None if piece.own_density else mix)
+
+    def joining(self) -> Restatement | None:
+        """The first reading of a tank that was left out of the stock: what it holds was not bunkered then."""
+        series, moment = self.series, self.series.joins_at
+        if moment is None or (fuel := series.fuel_held(moment)) is None:
+            return None
+        nothing, at_s = (fuel, Term(0.0, {}, None, {})), int(series.time_s[moment])
+        return Restatement(series.tank.id, at_s, moment, nothing, (fuel, self.term(moment)), None)
 
     def restatements(self) -> list[Restatement]:
         series, mix = self.series, Mix()

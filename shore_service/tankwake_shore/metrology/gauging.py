@@ -1,6 +1,6 @@
 """Readings of one tank by one set of instruments, each as a term with the sources of its error."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -33,6 +33,7 @@ class Gauging:
     fame_pct: Floats
     hand: str = ""  # names a sounding taken by hand, whose errors are its own
     looked_up: Volume | None = None
+    hands: Sequence[str] = ()  # with several such soundings, the name of each
 
     @cached_property
     def stock(self) -> Stock:
@@ -48,9 +49,8 @@ class Gauging:
 
     def only(self, index: int) -> "Gauging":
         names = ("value", "temperature_c", "trim_m", "list_deg", "slosh", "density_kg_m3", "fame_pct")
-        return replace(
-            self, looked_up=None, **{name: getattr(self, name)[index : index + 1] for name in names}
-        )
+        kept = {name: getattr(self, name)[index : index + 1] for name in (*names, "hands")}
+        return replace(self, looked_up=None, **kept)
 
     @cached_property
     def slosh_kg(self) -> Floats:
@@ -80,13 +80,13 @@ class Gauging:
         direct = rows[6] / (fuel.density_limit_kg_m3 * RECTANGULAR)
         return np.asarray(direct + kg_per_vcf * (denser - lighter) / (2 * _DENSITY_STEP_KG_M3))
 
-    @cached_property
-    def _instruments(self) -> tuple[Source, Source, Source, Source, Source]:
+    def _instruments(self, index: int) -> tuple[Source, Source, Source, Source, Source]:
         """Table, gauge, thermometer, trim and list."""
         table = Source("table", self.tank_id, str(self.table_version))
         if self.hand:
+            name = self.hands[index] if self.hands else self.hand
             level, thermometer, trim, heel = (
-                Source("hand_entry", self.tank_id, f"{self.hand} {part}")
+                Source("hand_entry", self.tank_id, f"{name} {part}")
                 for part in ("level", "temperature", "trim", "list")
             )
             return table, level, thermometer, trim, heel
@@ -103,7 +103,7 @@ class Gauging:
         """`batches_kg_m3`: what each batch's standard uncertainty adds to the density in the tank."""
         rows = self.stock.budget.components_kg[:, index].tolist()
         mass_kg = float(self.stock.budget.mass_kg[index])
-        table, gauge, thermometer, trim, heel = self._instruments
+        table, gauge, thermometer, trim, heel = self._instruments(index)
         slosh, scatter = (Source(name, self.tank_id, str(time_s)) for name in ("slosh", "repeatability"))
         repeatability = 0.0 if self.hand else REPEATABILITY
         batches = {Source("density", name): size for name, size in batches_kg_m3.items()}

@@ -45,7 +45,7 @@ def changed(before: Aspects, after: Aspects) -> Aspects:
 
 
 def in_words(ship: ShipDescription, change: Aspects) -> list[str]:
-    ids = {tank.number: tank.id for tank in ship.tanks}
+    ids = {number: f"tank {number}" for number, _ in change} | {tank.number: tank.id for tank in ship.tanks}
     words = []
     for (number, name), value in change.items():
         what = name.replace("_", " ")

@@ -12,6 +12,8 @@ from ..metrology.stock import GaugedTank, fuel_of
 from ..ships.description import ShipDescription, Tank
 from .build import BuiltPack
 
+_FUEL = {"fuel", "density_kg_m3", "density_base_c", "density_limit_kg_m3", "fame_pct", "sulphur_pct"}
+
 
 @dataclass(frozen=True)
 class PublishedTable:
@@ -68,6 +70,32 @@ def table_at(publications: Sequence[Publication], number: int, time_s: int) -> P
     """The table that rules a tank at that time, whether or not the tank has a gauge."""
     ruling = [one for from_s, one in table_timeline(publications, number) if from_s <= time_s]
     return ruling[-1].tables[number] if ruling else None
+
+
+def descriptions(publications: Sequence[Publication], tank: Tank) -> list[tuple[int, Tank]]:
+    """From when the tank is described with each fuel, gauge or not. The first holds from the start."""
+    return _described(publications, tank, lambda described: described.model_dump(include=_FUEL))
+
+
+def fittings(publications: Sequence[Publication], tank: Tank) -> list[tuple[int, bool]]:
+    """From when the tank has a gauge, or none. The first holds from the start."""
+    steps = _described(publications, tank, lambda described: described.gauge is None)
+    return [(from_s, described.gauge is not None) for from_s, described in steps]
+
+
+def _described(
+    publications: Sequence[Publication], tank: Tank, aspect: Callable[[Tank], object]
+) -> list[tuple[int, Tank]]:
+    tanks = {
+        publication.version: described
+        for publication in publications
+        for described in publication.ship.tanks
+        if described.number == tank.number
+    }
+    known = [publication for publication in publications if publication.version in tanks]
+    steps = _timeline(known, lambda publication: aspect(tanks[publication.version]))
+    dated = [(from_s, tanks[publication.version]) for from_s, publication in steps] or [(0, tank)]
+    return [(0, dated[0][1]), *dated[1:]]
 
 
 def stretches(publications: Sequence[Publication], number: int) -> list[Stretch]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from sqlmodel import col, select
 
-from ..packs.aspects import Aspects, aspects_of, assemble, changed
+from ..packs.aspects import SHIP, Aspects, aspects_of, assemble, changed
 from ..packs.build import build_pack
 from ..ships.description import ShipDescription
 from ..storage.models.packs import Pack, PackPart
@@ -119,7 +119,10 @@ class Queue:
         self, contents: Aspects, effective_from_s: int, published_s: int, by: str, reason: str
     ) -> tuple[Pack, Aspects]:
         work, ship_id = self._work, self.ship.id
-        contents = aspects_of(self.ship, {}) | contents
+        aboard = {SHIP, *(tank.number for tank in self.ship.tanks)}
+        contents = aspects_of(self.ship, {}) | {
+            key: value for key, value in contents.items() if key[0] in aboard
+        }
         ship, versions = assemble(contents)
         rows = {
             tank.id: get_version(work, ship_id, tank, versions[tank.number])

@@ -2,13 +2,13 @@
 
 from sqlmodel import col, select
 
-from ..errors import ConflictError, NotFoundError
+from ..errors import NotFoundError
 from ..metrology.stock import fuel_of
 from ..ships.description import ShipDescription
-from ..storage.models.packs import Pack
 from ..storage.models.ships import Ship
 from .changes import log_change
 from .shore import Work
+from .tank_changes import check_tank_changes
 
 
 def get_ship(work: Work, ship_id: str) -> ShipDescription:
@@ -22,16 +22,6 @@ def list_ships(work: Work) -> list[Ship]:
     return list(work.session.exec(select(Ship).order_by(col(Ship.name))))
 
 
-def _check_tanks_kept(before: ShipDescription, after: ShipDescription) -> None:
-    """Records name tanks by number, so a number that moved would give readings to the wrong tank."""
-    numbers = {tank.id: tank.number for tank in after.tanks}
-    for tank in before.tanks:
-        if numbers.get(tank.id) != tank.number:
-            raise ConflictError(
-                f"tank {tank.id} must stay in the ship file as number {tank.number}: readings refer to it"
-            )
-
-
 def describe_ship(work: Work, ship: ShipDescription) -> None:
     """Add a ship or replace its description. Gauges and densities take effect with the next pack."""
     for tank in ship.tanks:
@@ -41,7 +31,7 @@ def describe_ship(work: Work, ship: ShipDescription) -> None:
     row = work.session.get(Ship, ship.id)
     if row and row.description == text:
         return
-    if row and work.session.exec(select(Pack.version).where(Pack.ship_id == ship.id).limit(1)).first():
-        _check_tanks_kept(get_ship(work, ship.id), ship)
+    if row:
+        check_tank_changes(work, get_ship(work, ship.id), ship)
     work.session.merge(Ship(id=ship.id, name=ship.name, description=text))
     log_change(work, ship.id, "describe ship", description=ship.model_dump(mode="json", by_alias=True))

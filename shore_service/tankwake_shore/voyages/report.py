@@ -18,7 +18,7 @@ from ..emissions.greenhouse import Greenhouse, greenhouse
 from ..emissions.inputs import PHASES, Phase
 from ..emissions.pollutants import Pollutant, pollutants, pollutants_by_nfr
 from ..emissions.species import Species, hydrocarbon_species, pah_species
-from ..ledger.account import Account, account
+from ..ledger.account import Account, period_account
 from ..ledger.entries import Moment
 from ..ledger.evidence import Evidence
 from ..ledger.report import period_of
@@ -231,7 +231,7 @@ def build_emissions_report(
 ) -> EmissionsReport:
     """With `cross_checks`, each voyage's measured fuel is set beside the models' estimates."""
     start_s, end_s = period_of(evidence, start_s, end_s)
-    whole = account(evidence, start_s, end_s)
+    whole = period_account(evidence, start_s, end_s)
     blockers = [one.message for one in whole.blockers]
     spans = spans_of(evidence, voyages, start_s, end_s, factors)
     fuel = PeriodFuel(spans)

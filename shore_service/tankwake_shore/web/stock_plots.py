@@ -57,7 +57,7 @@ def stock_plots(books: Books, from_s: int, to_s: int) -> list[StockPlot]:
         time_s = stock.time_s[shown].astype(np.float64)
         stock_t, reach_t = stock.mass_kg[shown] / 1000, COVERAGE_FACTOR * stock.standard_kg[shown] / 1000
         times = magnification(stock_t, reach_t)
-        gaps = np.flatnonzero(np.diff(time_s) > book.gap_s) + 1
+        gaps = np.flatnonzero(book.gaps[np.flatnonzero(shown)[:-1]]) + 1
         y, reach = (np.insert(one, gaps, np.nan) for one in (stock_t, times * reach_t))
         line = Line(fuel, np.insert(time_s, gaps, time_s[gaps]), y, reach)
         if chart := line_chart([line], _marks(book, books), by_time=True, least=0):

@@ -18,6 +18,8 @@ _PLAIN = {
     "low_level": "level under 500 mm",
     "steep": "heavy trim or list",
     "table_expired": "certificate expired",
+    "carried_tank": "tanks carried forward",
+    "reported_rob": "reported ROB",
     "in_gap": "in a gap",
     "in_operation": "during pumping",
     "generator_sea": "generators' fuel at sea",

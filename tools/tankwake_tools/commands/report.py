@@ -68,7 +68,7 @@ def _text(found: "Report") -> Iterator[object]:
     yield from (f"Note: {note}." for note in found.factor_notes)
     for line in found.fuels:
         for end in (line.opening, line.closing):
-            if end.how in ("in_gap", "in_operation"):
+            if end.how in ("in_gap", "in_operation", "between_soundings"):
                 yield f"Note: the stock of {line.fuel} at {readable(end.at)} is estimated between stocktakes."
     quality = found.quality
     yield (
