@@ -54,10 +54,10 @@ class Passage:
     departs: bool  # false where the log begins after the departure
     lead_in: Step | None = None  # up to the log's first row; it counts only to join a voyage that ends there
 
-    @property
-    def is_stay(self) -> bool:
-        """Whether the ship never leaves her berth."""
-        return all(step.phase == "berth" for step in self.steps)
+
+def is_stay(steps: Sequence[Step]) -> bool:
+    """Whether the ship never leaves her berth."""
+    return all(step.phase == "berth" for step in steps)
 
 
 def _phases(reports: Sequence[Report]) -> Iterator[Phase]:
@@ -81,7 +81,7 @@ def _passage(reports: Sequence[Report], steps: list[Step], next_port: str) -> Pa
     to_port = next((report.to_port for report in reversed(under_way) if report.to_port), "")
     cargo_t = next((report.cargo_t for report in under_way if report.cargo_t is not None), None)
     departs = events[0] == "departure"
-    if not departs and not any(step.phase == "sea" for step in steps) and "arrival" not in events[1:]:
+    if not departs and not any(step.phase == "sea" for step in steps) and "arrival" not in events:
         from_port = to_port = next_port or to_port
         cargo_t = None
     last_sea = max((index for index, step in enumerate(steps) if step.phase == "sea"), default=-1)
@@ -120,7 +120,7 @@ def _sum(first: float | None, second: float | None) -> float | None:
 def voyage_of(passage: Passage, steps: Sequence[Step], begun: Voyage | None = None) -> Voyage:
     """The steps as a voyage, or as the continuation of one. Raises InputError if they make none."""
     content: dict[str, Any] = {
-        "from_port": passage.from_port,
+        "from_port": passage.to_port if is_stay(steps) else passage.from_port,
         "to_port": passage.to_port,
         "cargo_t": passage.cargo_t,
     }

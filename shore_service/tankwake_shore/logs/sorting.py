@@ -149,7 +149,9 @@ class _Ledger:
             return Outcome(corrected, "correct", number)
         listed = "; ".join(differences.values())
         if any(not _contradicts(entry, revision) and is_repeat(entry, revision) for revision in earlier):
-            return Outcome(item, "pass over", number, f"it is entry {number}, which was corrected since")
+            return Outcome(
+                item, "pass over", number, f"it is entry {number}, which was corrected since", True
+            )
         if _contradicts(entry, latest) or not is_repeat(entry, latest):
             advice = "" if is_repeat(entry, latest) else "; if they are two deliveries, give each its number"
             raise ConflictError(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..errors import ConflictError, InputError
 from ..voyages.voyage import Voyage, VoyageIndex
-from .passages import Passage, Step, voyage_of
+from .passages import Passage, Step, is_stay, voyage_of
 from .reading import Item, Reading
 from .sorting import Admit, History, Outcome, at_place
 
@@ -64,7 +64,7 @@ class _Voyages:
         start_s = steps[0].start_s - (not passage.departs)
         for number, voyage in self.in_force.between(start_s, steps[-1].report.at_s).items():
             ends_there = voyage.to_port == "".join(passage.to_port.split()).upper()
-            if ends_there or (passage.is_stay and voyage.end >= steps[-1].report.at_s):
+            if ends_there or (is_stay(steps) and voyage.end >= steps[-1].report.at_s):
                 return number, voyage
         return None
 
@@ -81,7 +81,7 @@ class _Voyages:
         if not steps:
             return None
         begun = self._begun(passage, steps)
-        if not begun and passage.is_stay and not is_last:
+        if not begun and is_stay(steps) and not is_last:
             waiting += steps
             return None
         steps[:0], waiting[:] = waiting, []

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
+from functools import cached_property
 from typing import Literal
 
 from ..errors import InputError
@@ -34,7 +35,7 @@ class Record:
     row: int
     _columns: Layout
 
-    @property
+    @cached_property
     def place(self) -> str:
         """The file, sheet and row."""
         return f"{self.sheet.place}, row {self.row + 1}"
@@ -146,9 +147,9 @@ class Record:
         return When(day, clock, stated)
 
     def _moment(self, name: str) -> datetime:
-        text, when = as_text(self._filled(name)), self.when(name)
+        when = self.when(name)
         if when.day is None:
-            raise self.error(f"{text[:40]!r} has no date; write it as YYYY-MM-DD HH:MM", name)
+            raise self.error(f"{self.text(name)[:40]!r} has no date; write it as YYYY-MM-DD HH:MM", name)
         return when.moment()
 
     def time(self, name: str) -> datetime:

@@ -1,8 +1,12 @@
 """Voyages in a spreadsheet, one stretch to a row."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
 
-from ..documents import validate
+from pydantic import ValidationError
+
+from ..documents import check_storable, validate
 from ..errors import InputError, TooLargeError
 from ..estimates.words import phase_word
 from ..sheets.layout import ZONE
@@ -42,15 +46,17 @@ _IGNORED = Column("remarks", ("remark", "comment", "comments", "note", "notes"),
 _NAMES = [column.name for column in _NAMING]
 READ_COLUMNS = [*COLUMNS, _IGNORED, ZONE]
 
+_phase = lru_cache(maxsize=64)(phase_word)
 
-def _stretch(record: Record) -> Stretch:
-    content = {
-        "phase": phase_word(record.text("phase")),
-        **{name: int(record.time(name).timestamp()) for name in ("start", "end")},
+
+def _stretch(record: Record) -> dict[str, object]:
+    return {
+        "phase": _phase(record.text("phase")),
+        "start": int(record.time("start").timestamp()),
+        "end": int(record.time("end").timestamp()),
         "distance_nm": record.optional_number("distance_nm"),
         "eca": record.text("eca", ""),
     }
-    return validate(Stretch, content, record.place)
 
 
 def _continues(first: dict[str, str], naming: dict[str, str]) -> bool:
@@ -68,7 +74,13 @@ def _voyage(naming: dict[str, str], records: list[Record], once: list[str]) -> V
             value = record.text(name) if name == _BY_CONSUMER.name else record.number(name)
             if content.setdefault(name, value) != value:
                 raise record.error("differs from that in an earlier row of this voyage", name)
-    return validate(Voyage, content | {"stretches": list(map(_stretch, records))}, records[0].place)
+    check_storable(content, records[0].place)
+    content["stretches"] = stretches = list(map(_stretch, records))
+    with suppress(ValidationError):
+        return Voyage.model_validate(content)
+    for record, stretch in zip(records, stretches, strict=True):  # the slower way finds the row at fault
+        validate(Stretch, stretch, record.place)
+    return validate(Voyage, content, records[0].place)
 
 
 def voyages_in(records: Records) -> list[tuple[list[Record], Voyage]]:

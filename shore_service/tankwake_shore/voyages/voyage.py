@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -24,6 +25,7 @@ _MAX_SPEED_KN = 70
 _AHEAD_S = 86_400  # a ship's local date may be ahead of UTC
 
 
+@lru_cache(maxsize=1024)
 def _locode(text: str) -> str:
     if text.istitle():  # Genoa would pass as a port in Georgia
         raise ValueError(f"{text!r} looks like a port's name; give its UN/LOCODE, like NLRTM")
