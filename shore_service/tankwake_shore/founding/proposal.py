@@ -92,6 +92,11 @@ def _ship_questions(taken: list[Choice], tables: dict[str, CapacityTable], reque
         questions.append("no tank's name says that it holds fuel: give --fuel NAME=GRADE for each that does")
     if len(taken) > MAX_TANKS:
         questions.append(f"a ship has up to {MAX_TANKS} tanks, not {len(taken)}: give --leave-out for some")
+    if orphans := [choice.name for choice in taken if choice.entry.has_only_corrections and tables]:
+        questions.append(
+            f"{_names(orphans)}: these corrections have no volumes under their name. If they are another "
+            "tank's, name the two alike in the book; or else leave them out: give --leave-out"
+        )
     if doubtful := [choice.name for choice in taken if choice.fuel is None]:
         questions.append(f"the grade of fuel in {_names(doubtful)}: give --fuel NAME=GRADE")
     for grade in dict.fromkeys(choice.fuel for choice in taken):

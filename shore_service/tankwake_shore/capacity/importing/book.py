@@ -14,12 +14,14 @@ from .blocks import AmbiguousCellError
 from .drafting import write_draft
 from .layouts import tanks_by_layout
 from .meanings import plan_readings, reference_height_mm
+from .mentions import mentions_in
+from .names import name_key
 from .opening import MAX_FILES, MAX_RUNS, Book, Files, read_files
 from .options import ImportOptions, LayoutError, ProfileNeededError
 from .particulars import read_particulars
 from .parts import Part
 from .settling import Settler, flag
-from .tanks import Tank, choose_tank
+from .tanks import Tank, choose_tank, matching
 from .volume_unit import could_be_a_tank
 
 __all__ = ["MAX_FILES", "MAX_RUNS", "Files", "ImportResult", "draft_profile", "import_table", "read_tank"]
@@ -112,6 +114,12 @@ def _import(files: Files, options: ImportOptions) -> ImportResult:
         return _as_exported(exported, options)
     book = _opened(files, options, books)
     tanks = tanks_by_layout(book) if book.profile.layout else book.tanks(book.profile.block)
+    if options.tank and not matching(tanks, options.tank):
+        for mention in mentions_in(book):
+            if name_key(mention.name) == name_key(options.tank):
+                raise InputError(
+                    f"{mention.place}: {mention.name} is named here, but the book has no table for it"
+                )
     tank = choose_tank(tanks, options.tank)
     settler = book.settler(tank)
     try:

@@ -52,7 +52,8 @@ def _block(part: Part, parts: list[Part], table: str) -> list[str]:
     files = {one.run.sheet.file for one in parts}
     sheets = {one.run.sheet.name for one in parts if one.run.sheet.file == sheet.file}
     stacked = [one for one in parts if one.run.sheet is sheet and one.run is not part.run]
-    lines = ["", f"# {' '.join(part.place.split())}", f"[[{table}]]"]
+    points = ", ".join(f"{series.key[-1][1]:g}" for series in part.series[:15] if series.key)
+    lines = ["", f"# {' '.join(part.place.split())}" + f", headed {points}" * bool(points), f"[[{table}]]"]
     if part.spec:
         return lines + [
             _line(key, value) for key, value in part.spec.model_dump(exclude_defaults=True).items()

@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from ...errors import TooLargeError
 from ...sheets.cells import Sheet, Value, column_letters, tidy
 from . import words
 from .particulars import is_label
 
 _TANK_HEADING = re.compile(r"(?:tank|compartment)(?: name| no\.?| id)?|舱名|舱号")
-_MOST_TANKS = 500
+_MOST_TANK_ROWS = 5_000_000  # tanks times rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +70,13 @@ def split_by_tank(sheet: Sheet) -> list[Sheet]:
             rows_of.setdefault(name, []).append(index)
         elif not rows_of:
             last_heading = index
-    if "" in rows_of or not 0 < len(rows_of) <= _MOST_TANKS or max(map(len, rows_of.values())) < 2:
+    if "" in rows_of or max(map(len, rows_of.values()), default=0) < 2:
         return [sheet]
+    if len(rows_of) * len(sheet.rows) > _MOST_TANK_ROWS:
+        raise TooLargeError(
+            f"{sheet.place}: {len(rows_of)} tanks in {len(sheet.rows)} rows are too many for one sheet; "
+            "keep only the fuel tanks, or give each a sheet"
+        )
 
     def of_tank(name: str, own: list[int]) -> Sheet:
         rows: list[list[Value]] = [*sheet.rows[:top], *[[]] * (own[-1] + 1 - top)]

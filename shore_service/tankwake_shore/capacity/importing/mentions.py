@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ...sheets.cells import Cell
+from ...sheets.cells import Cell, Sheet
 from . import words
-from .names import is_shortened, name_key, tank_name_in
+from .names import has_tank_word, is_a_kind, is_shortened, name_key, tank_name_in
 from .opening import Book
 from .titles import names_in, texts_in
 
@@ -19,24 +19,30 @@ class Mention:
     heads_a_table: bool  # headings follow, so a table was meant to be there
 
 
-def _heads_a_table(cell: Cell) -> bool:
+def _heads_a_table(cell: Cell, read: set[tuple[Sheet, int]]) -> bool:
+    """Whether headings follow the name that are not among the `read` rows of some table."""
     sheet = cell.sheet
     for row in range(cell.row + 1, min(cell.row + 12, len(sheet.rows))):
         if names_in(sheet, row):
             return False
         texts = [words.normal(below.value) for below in texts_in(sheet, row)]
         if len(sheet.rows[row]) > 1 and any(words.is_level(text) and ":" not in text for text in texts):
-            return True
+            return (sheet, row) not in read
     return False
 
 
 def mentions_in(book: Book) -> list[Mention]:
     """Every name of a tank in the book's text, and in the names of sheets and files that have no table."""
     mentions = []
+    read = {(run.sheet, row) for run in book.runs if len(run.filled) > 1 for row in run.heading_rows}
     for sheet, row in dict.fromkeys((cell.sheet, cell.row) for cell in book.said.cells):
-        for cell in names_in(sheet, row)[:1]:
-            beside = " ".join(other.text for other in texts_in(sheet, row) if other != cell)
-            mentions.append(Mention(tank_name_in(cell.text), cell.place, beside[:200], _heads_a_table(cell)))
+        names = names_in(sheet, row)
+        names = names[:1] + [cell for cell in names[1:] if has_tank_word(cell.text)]
+        beside = " ".join(cell.text for cell in texts_in(sheet, row) if cell not in names)
+        for cell in names:
+            mentions.append(
+                Mention(tank_name_in(cell.text), cell.place, beside[:200], _heads_a_table(cell, read))
+            )
     tabled = {run.sheet for run in book.runs}
     for sheet in book.sheets:
         if sheet not in tabled and (name := tank_name_in(sheet.name or sheet.file.rsplit(".", 1)[0])):
@@ -56,6 +62,6 @@ def without_table(mentions: list[Mention], names: list[str]) -> list[Mention]:
         part_of_another = any(
             is_shortened(mention.name, name) and len(key) < len(name_key(name)) for name in names
         )
-        if key not in keys and (mention.heads_a_table or not part_of_another):
+        if key not in keys and not is_a_kind(mention.name) and (mention.heads_a_table or not part_of_another):
             missing.setdefault(key, mention)
     return list(missing.values())

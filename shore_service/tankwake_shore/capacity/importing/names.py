@@ -53,14 +53,15 @@ _OVERFLOW = _any_of("overflow|overfl|ovf|ovfl", "溢油|перелив")
 _PLACED = re.compile(r"(?:[a-z]{1,4} )?\d+ [psc]")
 _PROSE = _any_of(
     "is|are|the|be|see|note|notes|when|with|must|density|rho|sg|frames?|temperature|date|printed|tanks|"
-    "top|bottom of|height|length|breadth|pipe|located|location|total|mv|mt|ms|imo|hull|yard|book|booklet|"
-    "index|contents|manual|drawing"
+    "tank top|bottom of|height|length|breadth|pipe|located|location|total|mv|mt|ms|imo|hull|yard|"
+    "book|booklet|index|contents|manual|drawing"
 )
 # What a title says of the table and not of the tank.
 _OF_THE_TABLE = re.compile(
     r"(?<![a-z])(?:"
     r"(?:trim|heel|list) ?[:=]? ?[-+−]?\d[\d.,]* ?(?:°|(?:m|deg\w*)\b)?(?: (?:to |by )?(?:port|st\w+|head))?"
     r"|(?:to|by) (?:the )?(?:port|starboard|stbd|stern|head)|even keel"
+    r"|(?:frames?|frs?)\.? ?:? ?#?-?\d[\d.]*(?: ?(?:[-–~/]|to) ?(?:fr(?:ame)?\.? ?)?#?\d[\d.]*)?"
     r"|(?:page|sheet) ?\d+(?: ?(?:of|/) ?\d+)?"
     r"|\d[\d.,]* ?(?:m3|m³|cbm|%)|soundings?|ullages?|capacity|capacities|calibration|volumes?"
     r"|levels?|tables?"
@@ -68,6 +69,7 @@ _OF_THE_TABLE = re.compile(
     r")(?![a-z])|[纵横]倾修正表|[舱]?容量表|舱容表",
     re.IGNORECASE,
 )
+_BETWEEN_TITLES = re.compile(r" [-–—|] |[,;:] | {3,}| \((?=[^)]{12})")
 _SAME = {"port": "p", "ps": "p", "starboard": "s", "stbd": "s", "stb": "s", "sb": "s", "centre": "c"}
 _SAME |= {"center": "c", "serv": "service", "sett": "settling", "settl": "settling", "fwd": "forward"}
 _IDLE = {"tank", "tk", "tnk", "no", "nr"}
@@ -112,8 +114,15 @@ def is_prose(text: str) -> bool:
     """Whether a title speaks of the ship, the book or a measure, and so is no tank's name."""
     spelt = spelt_out(text)
     return (
-        len(text) > 60 or len(spelt.split()) > 10 or bool(_PROSE.search(spelt) or re.search("[:：=]", text))
+        len(text) > 60
+        or len(spelt.split()) > 10
+        or bool(_PROSE.search(spelt) or re.search("[:：=]|^m/?[vts] ", words.normal(text)))
     )
+
+
+def is_a_kind(name: str) -> bool:
+    """Whether a title such as `Fuel oil tank` could stand over any tank."""
+    return set(name_words(name)) <= {"fuel", "oil", "bunker", "water", "ballast", "cargo"}
 
 
 def has_tank_word(name: str) -> bool:
@@ -124,7 +133,11 @@ def has_tank_word(name: str) -> bool:
 @lru_cache(maxsize=4096)
 def tank_name_in(title: str) -> str:
     """The tank that a title names, or nothing. A word for the contents alone, such as gas oil, is no name."""
-    name = bare_name(title) if len(title) <= 120 else ""
+    name = bare_name(title) if len(title) <= 200 else ""
+    if is_prose(name) and len(pieces := _BETWEEN_TITLES.split(title)) > 1:  # "MV Plover - No.1 HFO tank"
+        names = [piece for piece in map(tank_name_in, pieces) if piece]
+        names = [piece for piece in names if purpose_of(piece) != Purpose(False)] or names
+        return names[0] if len(names) == 1 else ""
     if not name_words(name) or is_prose(name):
         return ""
     spelt = rest = spelt_out(name)

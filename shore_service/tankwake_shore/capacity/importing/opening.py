@@ -123,6 +123,11 @@ class Book:
             or isinstance(cell.sheet, TankSheet)
         ]
 
+    @cached_property
+    def sections(self) -> list[Cell]:
+        """The headings that speak of several tanks."""
+        return [cell for cell in self.said.cells if len(cell.text) <= 60 and "tanks" in cell.text.casefold()]
+
     def settler(self, tank: Tank, flags_yield: bool = False) -> Settler:
         """A fresh record of what is settled and asked for one tank."""
         return Settler(self.options, tank.profile or self.profile, self.said, flags_yield=flags_yield)

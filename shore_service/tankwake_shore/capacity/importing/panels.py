@@ -114,16 +114,20 @@ def _column_for_each_tank(run: Run, levels: list[LevelColumn], columns: list[int
         if words.axis_in(heading) or words.CORRECTION.search(heading) or "deg" in words.units_in(heading):
             return []
         own = [bare_name(text) for text in texts if not words.is_unit(words.normal(text))]
-        if any(map(words.is_number, own)):
+        if any(words.point_in(words.normal(text)) and not tank_name_in(text) for text in own):
             return []
-        if not words.EXTRA.search(heading) and is_monotone(list(numbers_in(run, column, 200).values())):
+        is_curve = any(map(tank_name_in, texts)) or not words.EXTRA.search(heading)
+        if is_curve and is_monotone(list(numbers_in(run, column, 200).values())):
             names[column] = next(filter(None, map(tank_name_in, texts[::-1])), "") or " ".join(own).strip()
     named = [name for name in names.values() if tank_name_in(name)]
     sided = all(words.point_in(words.normal(name)) and not has_tank_word(name) for name in named)
     listing = any(words.LIST.search(text) for text in [*run.context[:3], run.heading(levels[0].index)])
-    if len(named) < 2 or len(set(names.values())) < len(names) or (sided and listing):
-        return []
     unit = value_unit(run, list(names), False)
+    # Under a title that gives the volumes' unit, headings that are not of a measure can only be names.
+    measures = (words.VOLUME.search(text) or words.units_in(text) for text in map(run.heading, names))
+    plain = unit and len(names) > 1 and all(names.values()) and not any(measures) and not listing
+    if not (len(named) > 1 or plain) or len(set(names.values())) < len(names) or (sided and listing):
+        return []
     return [
         Part(
             run,

@@ -1,7 +1,8 @@
 """Finding the runs of figures in a sheet, each with the headings and titles above it."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,7 +11,8 @@ from ...sheets.cells import Cell, Sheet, Value
 from . import words
 from .margins import TankSheet
 from .names import is_shortened, tank_name_in
-from .titles import naming_cell, texts_in
+from .particulars import is_label, labelled
+from .titles import names_in, naming_cell, texts_in
 
 _HEADING_ROWS = 4
 
@@ -22,6 +24,7 @@ class Run:
     heading_rows: list[int]
     title_rows: list[int]
     continues: "Run | None" = None  # the first page of the same table
+    foot_rows: list[int] = field(default_factory=list)  # particulars that stand under it
 
     @property
     def place(self) -> str:
@@ -41,7 +44,7 @@ class Run:
     @cached_property
     def naming_cell(self) -> Cell | None:
         """The cell above this page that names its tank."""
-        return naming_cell(self.sheet, self.title_rows, self.heading_rows)
+        return naming_cell(self.sheet, self.title_rows)
 
     @property
     def tank_name(self) -> str:
@@ -140,6 +143,14 @@ def _headings(sheet: Sheet, above: list[int], column: int) -> list[int]:
     return above[top:]
 
 
+def _is_only_a_name(sheet: Sheet, row: int) -> bool:
+    filled = [value for value in sheet.rows[row] if not words.is_rule(value)]
+    text = words.normal(filled[0])
+    return (
+        len(filled) == 1 and bool(names_in(sheet, row)) and not (words.is_level(text) or words.point_in(text))
+    )
+
+
 def _levels(run: Run) -> list[tuple[int, float]]:
     column = _first_filled(run.sheet.rows[run.rows[0]])
     found = []
@@ -213,6 +224,22 @@ def _is_index(run: Run) -> bool:
     return len(worded) > max(len(run.rows[:200]) / 2, 1)
 
 
+def _give_feet(sheet: Sheet, runs: list[Run]) -> None:
+    """With a reference height under the last table and none over the first, each is the table's above it."""
+
+    def state_a_height(rows: Iterable[int]) -> bool:
+        return any(labelled((cell for row in rows for cell in texts_in(sheet, row)), "reference_height_mm"))
+
+    last_rows = list(range(runs[-1].rows[-1] + 1, len(sheet.rows)))
+    if state_a_height(last_rows) and not state_a_height(runs[0].title_rows):
+        runs[-1].foot_rows = last_rows
+        for before, run in pairwise(runs):
+            named_at = run.naming_cell.row if run.naming_cell else run.rows[0]
+            above = [row for row in run.title_rows if before.rows[-1] < row < named_at]
+            before.foot_rows = [row for row in above if any(map(is_label, sheet.rows[row]))]
+            run.title_rows = [row for row in run.title_rows if row not in before.foot_rows]
+
+
 def find_runs(sheet: Sheet, notes: list[str] | None = None) -> list[Run]:
     """The sheet's tables, a run for each page. A lone row that belongs to none is named in `notes`."""
     stretches: list[tuple[list[int], list[int]]] = [([], [])]
@@ -238,7 +265,7 @@ def find_runs(sheet: Sheet, notes: list[str] | None = None) -> list[Run]:
         column = min(_first_filled(sheet.rows[row]) for row in figures)
         while _first_filled(sheet.rows[figures[0]]) > column:  # trims or lists, with nothing over the levels
             above.append(figures.pop(0))
-        heading_rows = _headings(sheet, above, column)
+        heading_rows = [row for row in _headings(sheet, above, column) if not _is_only_a_name(sheet, row)]
         if runs and not any(_is_heading(sheet.rows[row]) for row in heading_rows):
             heading_rows = []  # the foot of a page
         repeated = [sheet.rows[row] for row in heading_rows]
@@ -262,4 +289,7 @@ def find_runs(sheet: Sheet, notes: list[str] | None = None) -> list[Run]:
         notes += [
             f"{sheet.place}, row {run.rows[0] + 1}: one row is no table, and is not used" for run in lone
         ]
-    return [run for run in runs if run not in lone]
+    runs = [run for run in runs if run not in lone]
+    if runs:
+        _give_feet(sheet, runs)
+    return runs

@@ -34,7 +34,8 @@ class Tank:
         """What stands above its tables, nearest first, without what is said there of other tanks."""
         pages = dict.fromkeys(run.continues or run for run in self.runs)
         if not self.shares_rows:
-            return [cell for run in pages for cell in _own_titles(run)]
+            feet = (cell for run in self.runs for row in run.foot_rows for cell in texts_in(run.sheet, row))
+            return [*(cell for run in pages for cell in _own_titles(run)), *feet]
         run = self.parts[0].run
         last = max(part.series[-1].column for part in self.parts if part.run is run)
         above = [cell for row in run.heading_rows for cell in texts_in(run.sheet, row)]
@@ -57,8 +58,12 @@ class Tank:
             and not words.point_in(words.normal(cell.value))
             and (self.shares_rows or len(run.sheet.rows[cell.row]) == cell.column + 1)
         )
-        numbered = re.fullmatch(r"(?:sheet|table|tabelle|лист|page)s? ?\d*", run.sheet.name.casefold())
-        return next(filter(None, (*named, *plain)), "" if numbered else run.sheet.name)
+        return next(filter(None, (*named, *plain)), _sheet_name(run))
+
+
+def _sheet_name(run: Run) -> str:
+    numbered = re.fullmatch(r"(?:sheet|table|tabelle|лист|page)s? ?\d*", run.sheet.name.casefold())
+    return "" if numbered else run.sheet.name
 
 
 def _own_titles(run: Run) -> list[Cell]:
@@ -155,7 +160,20 @@ def sort_into_tanks(found: list[tuple[Run, list[Part]]], volume_unit: str | None
             edge = part.series[-1].column + 1
         for tank in tanks:
             tank.label = "" if tank.shares_rows else tank.label
+    _name_namesakes_by_sheet(tanks)
     return tanks
+
+
+def _name_namesakes_by_sheet(tanks: list[Tank]) -> None:
+    """A title that heads every sheet names no tank; the sheets' own names do."""
+    namesakes: dict[tuple[str, ...], list[Tank]] = {}
+    for tank in tanks:
+        namesakes.setdefault(name_key(tank.name), []).append(tank)
+    for group in namesakes.values():
+        sheets = [_sheet_name(tank.runs[0]) for tank in group]
+        if len(set(sheets) - {""}) == len(group) > 1:
+            for tank, sheet in zip(group, sheets, strict=True):
+                tank.label = sheet
 
 
 def _mentions(tank: Tank, wanted: str, exactly: bool) -> bool:
@@ -166,7 +184,7 @@ def _mentions(tank: Tank, wanted: str, exactly: bool) -> bool:
     return any(re.search(rf"(?<![a-z0-9.]){re.escape(wanted)}(?![a-z0-9]|\.\d)", text) for text in texts)
 
 
-def _matching(tanks: list[Tank], wanted: str) -> list[Tank]:
+def matching(tanks: list[Tank], wanted: str) -> list[Tank]:
     """By name, then by number in the book, then by a title, then by words of the name or of a title."""
     text = words.normal(wanted)
     numbered = text.lstrip("#").isdecimal()
@@ -182,7 +200,7 @@ def _matching(tanks: list[Tank], wanted: str) -> list[Tank]:
 
 def choose_tank(tanks: list[Tank], wanted: str | None) -> Tank:
     """The one tank that `wanted` names. Raises InputError with the list to choose from."""
-    matches = _matching(tanks, wanted) if wanted else tanks
+    matches = matching(tanks, wanted) if wanted else tanks
     if len(matches) == 1:
         return matches[0]
     listing = [

@@ -31,15 +31,12 @@ def is_plain_title(cell: Cell) -> bool:
     return bool(name_words(name)) and not is_prose(name) and not words.is_unit(words.normal(name))
 
 
-def naming_cell(sheet: Sheet, title_rows: Sequence[int], heading_rows: Sequence[int]) -> Cell | None:
+def naming_cell(sheet: Sheet, title_rows: Sequence[int]) -> Cell | None:
     """The value of a label such as `Tank:`, or else the nearest name that is not an entry of an index."""
     for row in reversed(title_rows):
         for cell in labelled(texts_in(sheet, row), "tank"):
             if not _heads_a_list(cell):
                 return cell
-    for row in heading_rows[:-1]:
-        if len(texts_in(sheet, row)) == 1 and (names := names_in(sheet, row)):
-            return names[0]
     passed_a_title = False
     for row in reversed(title_rows):
         if names := names_in(sheet, row):

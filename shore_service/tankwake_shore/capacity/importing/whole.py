@@ -10,7 +10,7 @@ from .book import ImportResult, read_tank
 from .drafting import block_lines, file_lines, likely_questions, setting_lines
 from .layouts import tanks_by_layout
 from .mentions import mentions_in, without_table
-from .names import bare_name, name_key
+from .names import Purpose, bare_name, name_key, purpose_of
 from .opening import Book, Files, read_files
 from .options import ImportOptions, LayoutError, UnsettledError
 from .particulars import labelled
@@ -33,6 +33,11 @@ class Entry:
     contents: str = ""
     tank: Tank | None = None
     only_listed: bool = False  # nothing shows that a table was meant to be there
+
+    @property
+    def has_only_corrections(self) -> bool:
+        """They may be those of a tank whose volumes stand under another name."""
+        return self.tank is not None and all(part.holds == "correction" for part in self.tank.parts)
 
 
 @dataclass
@@ -58,6 +63,13 @@ def _shape(tank: Tank) -> list[object]:
     return list(dict.fromkeys(map(str, shapes)))
 
 
+def _section(book: Book, tank: Tank) -> str:
+    """The last heading such as `Fuel oil tanks` above a tank, or else its sheet's name."""
+    run = tank.runs[0]
+    above = [cell.text for cell in book.sections if cell.sheet is run.sheet and cell.row < run.rows[0]]
+    return above[-1] if above else run.sheet.name
+
+
 class WholeBook:
     """A sounding book with its tanks listed. Each is read when it is asked for."""
 
@@ -77,6 +89,8 @@ class WholeBook:
             contents = [cell.text for cell in labelled(tank.titles, "contents")][:1] or [
                 mention.beside for mention in mentions if name_key(mention.name) == name_key(name)
             ]
+            if purpose_of(described or name, " ".join(contents)) == Purpose(False):
+                contents = [_section(book, tank)]
             place = tank.parts[0].place if tank.shares_rows else tank.runs[0].place
             code = name if described else ""
             self.entries.append(Entry(number, described or name, place, code, " ".join(contents), tank))

@@ -15,7 +15,7 @@ def _words(latin: str, other: str = "") -> re.Pattern[str]:
 
 SOUNDING = _words(r"soundings?|sound|snd|sndg|sdg|innage|dip|peilung", "实高|测深|液深|замер|взлив")
 ULLAGE = _words(r"ullages?|ull|ulg|outage", "空高|空距|пустот")
-LEVEL = _words(r"levels?|lvl|heights?|gauge|gage|depth|h", "液位|高度|液高|уровень|высота")
+LEVEL = _words(r"levels?|lvl|heights?|gauge|gage|depth|(?<!\.)h(?!\.[a-z])", "液位|高度|液高|уровень|высота")
 VOLUME = _words(r"volumes?|volumen|vol|capacity|cap|v|vtr", "容量|容积|舱容|体积|объ[её]м")
 TRIM = _words(r"trims?|trimm|v?tr|even keel|e\.?k", "纵倾值?|吃水差|平吃水|[艉艏尾首]倾|дифферент")
 LIST = _words(r"list|heel|heeling|hc|upright", "横倾(?:角度?)?|[左右]倾|正浮|крен")
