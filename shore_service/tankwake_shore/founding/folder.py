@@ -1,10 +1,11 @@
 """A new ship's folder: her ship file, her tables, and the book that they came from."""
 
+import re
 from hashlib import sha256
 from pathlib import Path
 
 from ..capacity.importing.opening import Files
-from ..capacity.model import CapacityTable, save_table
+from ..capacity.model import CapacityTable, load_table, save_table
 from ..documents import read_bytes
 from ..errors import InputError
 from ..ships.description import ShipDescription
@@ -19,12 +20,15 @@ def _seal(folder: Path, body: bytes, table_files: list[str]) -> bytes:
     return f"# As made from the book: {sha256(b''.join([body, *tables])).hexdigest()[:16]}\n".encode()
 
 
+def _tables_named(folder: Path) -> list[str]:
+    """By the ship file that is there, if any."""
+    text = read_bytes(folder / SHIP_FILE).decode(errors="replace") if (folder / SHIP_FILE).exists() else ""
+    return re.findall(r'(?m)^table = "([\w-]+\.json)"$', text)
+
+
 def _is_untouched(folder: Path) -> bool:
     body, _, last = read_bytes(folder / SHIP_FILE).removesuffix(b"\n").rpartition(b"\n")
-    names = [
-        line[9:-1] for line in body.decode(errors="replace").splitlines() if line.startswith('table = "')
-    ]
-    return last + b"\n" == _seal(folder, body + b"\n", names)
+    return last + b"\n" == _seal(folder, body + b"\n", _tables_named(folder))
 
 
 def check_free(folder: Path) -> None:
@@ -42,18 +46,19 @@ def write_folder(folder: Path, ship: ShipDescription, tables: dict[str, Capacity
     """Returns the ship file's path. The book is copied beside the tables, so that publishing keeps it."""
     check_free(folder)
     paths = {tank.id: tank.table for tank in ship.tanks if tank.table}
-    before = read_bytes(folder / SHIP_FILE).decode(errors="replace") if (folder / SHIP_FILE).exists() else ""
+    earlier = _tables_named(folder)
     for name in paths.values():
-        if (folder / name).exists() and f'table = "{name}"' not in before:
+        if (folder / name).exists() and name not in earlier:
             raise InputError(f"{folder / name}: this file would be overwritten; choose another folder")
+    copied = {source.sha256 for name in earlier for source in load_table(folder / name).sources}
     folder.mkdir(parents=True, exist_ok=True)
-    for line in before.splitlines():
-        if line.startswith('table = "'):
-            (folder / Path(line[9:-1]).name).unlink(missing_ok=True)
+    for name in earlier:
+        (folder / name).unlink()
     for tank_id, name in paths.items():
         save_table(tables[tank_id], folder / name)
     for name, data in files:
-        if not (folder / name).exists():
+        there = read_bytes(folder / name) if (folder / name).exists() else None
+        if there is None or (there != data and sha256(there).hexdigest() in copied):
             (folder / name).write_bytes(data)
     body = ship_file_text(ship).encode() + b"\n"
     (folder / SHIP_FILE).write_bytes(body + _seal(folder, body, list(paths.values())))
