@@ -9,8 +9,10 @@ from tankwake_tables.record import MAX_TANKS
 
 from ..capacity.checks import open_suspects
 from ..capacity.importing import ImportOptions
+from ..capacity.importing.blocks import AmbiguousCellError
 from ..capacity.importing.opening import Files
 from ..capacity.importing.settling import CHOICES, QUESTIONS, flag
+from ..capacity.importing.volume_unit import could_be_a_tank, only_mark_note
 from ..capacity.importing.whole import HEIGHT, Outcome, WholeBook
 from ..capacity.model import CapacityTable
 from ..capacity.review import settle_all
@@ -170,6 +172,30 @@ def propose_ship(
     A fuel tank whose table cannot be read is still one of the ship's, to be read in m3. With
     `draft_blocks` the drafted profile spells out even the layouts that need none.
     """
+    try:
+        return _propose(files, options, request, draft_blocks)
+    except AmbiguousCellError:
+        by_mark = {mark: _by_mark(files, options, request, mark) for mark in ".,"}
+        possible = {mark: proposal for mark, proposal in by_mark.items() if proposal}
+        if len(possible) != 1 or draft_blocks:
+            raise
+        mark, proposal = possible.popitem()
+        if any(entry.suspects for entry in proposal.listing):
+            raise
+        return replace(proposal, notes=[only_mark_note(mark), *proposal.notes])
+
+
+def _by_mark(files: Files, options: ImportOptions, request: ShipRequest, mark: str) -> Proposal | None:
+    """What the book makes with this decimal mark, unless that gives figures that no tank has."""
+    unsettled = request.model_copy(update={"suspects": None})
+    proposal = _propose(
+        files, options.model_copy(update={"decimal_mark": mark}), unsettled, draft_blocks=False
+    )
+    unread = any(entry.status == "no table" for entry in proposal.listing)
+    return None if unread or False in map(could_be_a_tank, proposal.tables.values()) else proposal
+
+
+def _propose(files: Files, options: ImportOptions, request: ShipRequest, draft_blocks: bool) -> Proposal:
     book = WholeBook(files, options)
     choices = choose_tanks(book.entries, request)
     taken = [choice for choice in choices if choice.id]

@@ -258,6 +258,16 @@ def test_corrections_under_another_name_stop_the_ship():
     assert "no volumes under their name" in question
 
 
+def test_levels_in_the_last_column_and_a_decimal_mark_that_only_the_sizes_tell():
+    trims = (3, 2, 1, 0, -1)
+    rows = [[*(f"{box(400, at, trim):.3f}" for trim in trims), str(at)] for at in range(0, 200, 20)]
+    lines = [[PORT], [*(f"Trim {trim} m (m3)" for trim in trims), "Sounding (cm)"], *rows]
+    files = [("book.csv", "\n".join(map(";".join, lines)).encode())]
+    request = ShipRequest(id="new", length_m=100, density={"HFO": 980})
+    proposal = propose_ship(files, ImportOptions(stern_trim="positive", uncertainty_pct=0.3), request)
+    assert volumes(proposal, trim_m=3) == pytest.approx({PORT: 520})
+
+
 def test_a_printed_book():
     pages = [
         ["MV Plover", name, *([[str(cell) for cell in row] for row in (HEAD, *by_trim(area, levels))])]

@@ -22,7 +22,7 @@ from .particulars import read_particulars
 from .parts import Part
 from .settling import Settler, flag
 from .tanks import Tank, choose_tank, matching
-from .volume_unit import could_be_a_tank
+from .volume_unit import could_be_a_tank, only_mark_note
 
 __all__ = ["MAX_FILES", "MAX_RUNS", "Files", "ImportResult", "draft_profile", "import_table", "read_tank"]
 
@@ -102,9 +102,7 @@ def _by_the_only_possible_mark(files: Files, options: ImportOptions) -> ImportRe
     if len(possible) != 1:
         return None
     mark, result, verdict = possible[0]
-    note = (
-        f"the decimal mark is taken as {mark!r}: with the other, no tank has these figures (--decimal-mark)"
-    )
+    note = only_mark_note(mark)
     return replace(result, notes=[note, *result.notes]) if verdict and not result.suspects else None
 
 

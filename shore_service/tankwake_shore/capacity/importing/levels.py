@@ -68,7 +68,8 @@ def side_by_side(run: Run) -> list[Panel]:
     before = [index for index in indices if named and index < named[0]]
     counters = [index for index in before[:1] if len(before) == 1 and _counts_rows(run, index)]
     leading = [index for index in before if run.heading(index)]
-    if len(leading) > 3 or any(words.is_unit(run.heading(index)) for index in leading):
+    levels_last = indices[len(before) :] == named and all(words.axis_in(run.heading(at)) for at in leading)
+    if (len(leading) > 3 and not levels_last) or any(words.is_unit(run.heading(index)) for index in leading):
         leading = []
     for at, index in enumerate(indices):
         if index in leading or index in counters:

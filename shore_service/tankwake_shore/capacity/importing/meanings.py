@@ -206,7 +206,7 @@ def plan_readings(parts: list[Part], settler: Settler) -> list[Reading]:
     return readings
 
 
-def reference_height_mm(reading: Reading, by_ullage: bool) -> float | None:
+def reference_height_mm(reading: Reading, by_ullage: bool = False) -> float | None:
     """Sounding plus ullage, where both are printed and their sum is the same all the way."""
     part, (used, used_mm) = reading.parts[0], reading.levels[0]
     others = [level for level in part.levels if level.kind and used.kind and level.kind != used.kind]

@@ -128,9 +128,10 @@ class Book:
         """The headings that speak of several tanks."""
         return [cell for cell in self.said.cells if len(cell.text) <= 60 and "tanks" in cell.text.casefold()]
 
-    def settler(self, tank: Tank, flags_yield: bool = False) -> Settler:
+    def settler(self, tank: Tank | None = None, flags_yield: bool = False) -> Settler:
         """A fresh record of what is settled and asked for one tank."""
-        return Settler(self.options, tank.profile or self.profile, self.said, flags_yield=flags_yield)
+        profile = (tank.profile if tank else None) or self.profile
+        return Settler(self.options, profile, self.said.cells, flags_yield=flags_yield, statements=self.said)
 
     def tanks(self, specs: Sequence[BlockProfile] = ()) -> list[Tank]:
         """By these blocks of a profile, or else by the headings. Raises InputError if there is none."""

@@ -58,12 +58,19 @@ class Settler:
 
     options: ImportOptions
     profile: Profile
-    said: Statements  # by every cell that is not a figure of some table
+    text: list[Cell]  # every cell that is not a figure of some table
     notes: list[str] = field(default_factory=list)
     asked: dict[str, str] = field(default_factory=dict)
     flags_yield: bool = False  # in a whole book, a flag is for the tanks that leave its question open
     needed: set[str] = field(default_factory=set)  # the flags that did settle something
     yielded: dict[str, str] = field(default_factory=dict)  # those that the file contradicts, and how
+    statements: Statements | None = None  # of the text, if they are already worked out
+
+    @property
+    def said(self) -> Statements:
+        """What the text states."""
+        self.statements = self.statements or Statements(self.text)
+        return self.statements
 
     def given(self, key: str) -> str | None:
         flagged, profiled = getattr(self.options, key, None), getattr(self.profile, key)

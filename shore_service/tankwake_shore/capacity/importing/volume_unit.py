@@ -25,6 +25,13 @@ def could_be_a_tank(table: CapacityTable) -> bool | None:
     return True if _NARROWEST_M2 <= area_m2 < (_FLATTEST * height_m) ** 2 else None
 
 
+def only_mark_note(mark: str) -> str:
+    """The note for a decimal mark that was told in this way."""
+    return (
+        f"the decimal mark is taken as {mark!r}: with the other, no tank has these figures (--decimal-mark)"
+    )
+
+
 def must_be_cubic_metres(parts: list[Part], level: LevelColumn, level_unit: str, settler: Settler) -> bool:
     """`level` is the first part's level column. Leaves a note if so."""
     first = parts[0]

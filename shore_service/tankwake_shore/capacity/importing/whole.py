@@ -137,7 +137,7 @@ class WholeBook:
 
     def draft(self, outcomes: list[Outcome], all_blocks: bool = False) -> str:
         """A profile that keeps what was given for these tanks, and has an open line for each question."""
-        lines = file_lines(Settler(self._book.options, self._book.profile, self._book.said))
+        lines = file_lines(self._book.settler())
         names = Counter(name_key(tank.name) for tank in self._tanks)
         outcomes = [replace(outcome, needs_blocks=True) for outcome in outcomes] if all_blocks else outcomes
         layouts = [(group, body) for group in self.by_layout(outcomes) if (body := _layout_lines(group[0]))]
@@ -165,11 +165,11 @@ def _layout_lines(outcome: Outcome) -> list[str]:
     # A flag is copied only where it was used, and an answer that gave an impossible tank is opened again.
     reopened = dict.fromkeys(key for key in outcome.asked if key in CHOICES)
     unused = {} if outcome.needs_blocks else dict.fromkeys(CHOICES.keys() - settler.needed)
-    settler = Settler(
+    options, profile = (
         settler.options.model_copy(update=unused | reopened),
         settler.profile.model_copy(update=reopened),
-        settler.said,
     )
+    settler = replace(settler, options=options, profile=profile)
     lines = setting_lines(
         likely_questions(tank.parts, settler) if outcome.needs_blocks else reopened, settler
     )
