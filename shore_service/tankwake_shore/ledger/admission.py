@@ -1,5 +1,6 @@
 """Whether an entry fits the ship and the entries that are there."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from ..errors import ConflictError, InputError, NotFoundError
@@ -53,11 +54,14 @@ def admit(
         raise InputError(str(error)) from error
     if isinstance(entry, Delivery | Contents) and any(tank.gauge for tank in tanks):
         typical_fuel(entry.fuel, entry.density_base_c)  # refuses a fuel that has no temperature law
+    reported = {other.fuel for other in others.values() if isinstance(other, ReportedRob)}
+    if isinstance(entry, Delivery | Movement) and not tanks and entry.fuel in reported:
+        return  # noon reports may hold a grade that no tank of the ship file does
     if isinstance(entry, Movement) or (isinstance(entry, Delivery) and not tanks):
         grades = {tank.id: _grade(tank, publications, others, entry.end) for tank in tanks or ship.tanks}
         if entry.fuel not in grades.values() or (tanks and set(grades.values()) != {entry.fuel}):
             advice = (
-                "; name the tanks that took it, and they change grade" if entry.kind == "delivery" else ""
+                "; name the tanks that took it, and they change grade, or enter its ROB first" if entry.kind == "delivery" else ""
             )
             if entry.fuel not in GAUGEABLE_CODES:
                 advice = f"; grades are {', '.join(GAUGEABLE_CODES)}, and VLSFO is LFO or HFO"
@@ -67,4 +71,5 @@ def admit(
             )
     if isinstance(entry, Sounding) and entry.mass_t is None and entry.volume_m3 is None:
         fuel = typical_fuel(_grade(tanks[0], publications, others, at_s), 15)
-        hand_gauging(ship, publications, 0, entry, fuel, attitude=(0, 0))
+        has_gateway = ship.inclinometer.source or any(tank.gauge for tank in ship.tanks)
+        hand_gauging(ship, publications, 0, entry, fuel, attitude=(0 if has_gateway else math.nan, 0))

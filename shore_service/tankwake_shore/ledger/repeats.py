@@ -100,6 +100,7 @@ class EntryIndex:
         self._entries: dict[int, Entry] = {}
         self._filed: dict[Hashable, set[int]] = {}
         self._graded: dict[str, list[tuple[int, int]]] = {}  # by tank: from when, and the entry's number
+        self._reported: dict[str, int] = {}  # by grade, one of its ROB figures
 
     def put(self, number: int, entry: Entry) -> None:
         """Adds the entry, or replaces that of this number."""
@@ -109,6 +110,8 @@ class EntryIndex:
             for tank, from_s in _regradings(before):
                 self._graded[tank].remove((from_s, number))
         self._entries[number] = entry
+        if isinstance(entry, ReportedRob):
+            self._reported[entry.fuel] = number
         for key in _keys(entry, looking=False):
             self._filed.setdefault(key, set()).add(number)
         for tank, from_s in _regradings(entry):
@@ -120,9 +123,9 @@ class EntryIndex:
         return {number: self._entries[number] for number in sorted(numbers)}
 
     def near(self, entry: Entry) -> dict[int, Entry]:
-        """All that bear on its admission: those alike, and the last to set each tank's grade before it."""
+        """All that bear on its admission: those alike, and those that tell which grades were on board."""
         at_s = entry.end if isinstance(entry, Delivery | Movement) else getattr(entry, "at", 0)
-        others = self.alike(entry)
+        others = self.alike(entry) | {number: self._entries[number] for number in self._reported.values()}
         for tank in [entry.tank] if isinstance(entry, Sounding) else self._graded:
             steps = self._graded.get(tank, [])
             if position := bisect_right(steps, at_s, key=lambda step: step[0]):

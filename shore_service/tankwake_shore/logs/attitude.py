@@ -3,7 +3,7 @@
 import re
 
 from ..errors import InputError
-from ..sheets.records import Column, Record, Records
+from ..sheets.records import Column, Record
 from .options import ImportOptions
 
 _METRES = {"m": 1.0, "mtr": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
@@ -51,7 +51,7 @@ def _signed(record: Record, name: str, sides: re.Pattern[str], sign: int) -> flo
     return sign * record.number(name, text.rstrip("°") if "°" in text else None) + 0.0
 
 
-def stern_sign(records: Records, options: ImportOptions) -> int:
+def stern_sign(records: list[Record], options: ImportOptions) -> int:
     """Ships are seldom down by the head, so a log of mostly negative trims is asked about."""
     if options.stern_trim:
         return 1 if options.stern_trim == "positive" else -1
@@ -64,7 +64,7 @@ def stern_sign(records: Records, options: ImportOptions) -> int:
     ]
     if sum(trim < 0 for trim in trims) > sum(trim > 0 for trim in trims):
         raise InputError(
-            f"{records.records[0].sheet.place}: most trims are negative; give --stern-trim negative if that "
+            f"{records[0].sheet.place}: most trims are negative; give --stern-trim negative if that "
             "means by the stern, or positive if she was down by the head"
         )
     return 1

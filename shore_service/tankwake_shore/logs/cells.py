@@ -6,11 +6,15 @@ from datetime import timedelta
 
 from ..errors import InputError
 from ..sheets.dates import When
-from ..sheets.records import Column, Record
+from ..sheets.headings import plain_key
+from ..sheets.records import Column, Record, Records
 from .reading import Reading
+from .title_block import title_record
 
 TONNES = {"t": 1.0, "mt": 1.0, "mts": 1.0, "tonnes": 1.0, "tons": 1.0, "metric tons": 1.0, "kg": 0.001}
 DENSITY_UNITS = {"kg/m3": 1.0} | dict.fromkeys(("kg/l", "kg/dm3", "g/cm3", "g/ml", "t/m3", "mt/m3"), 1000.0)
+_TITLE_TIME = [Column("at", required=False, like="survey|sounding|report", moment=True, label="date")]
+UNIT = Column("unit", ("units", "uom"), required=False)
 IMO = Column("imo", required=False, like="imo(no|number)?")
 
 _DENSITY = "(bdn)?(density|dens|sg|specificgravity)"
@@ -30,6 +34,17 @@ DENSITIES = [
 ]
 _BASES_C = (None, 15, 20)
 _NOON = timedelta(hours=12)
+
+
+def amount(record: Record, name: str) -> float:
+    """The row's main figure, in the unit that its heading gives, or else the row's own column of units."""
+    if not record.has(UNIT.name) or record.factor(name):
+        return record.number(name)
+    units = record.layout.placed[name].column.units
+    for unit, factor in units.items():
+        if plain_key(unit) == plain_key(record.text(UNIT.name)):
+            return record.number(name, unit_factor=factor)
+    raise record.error(f"the unit of {record.heading(name)} must be one of {', '.join(units)}", UNIT.name)
 
 
 def density_kg_m3(record: Record, name: str) -> float:
@@ -68,7 +83,7 @@ class Clock:
     """The time of each row in turn. A row that leaves out its date or its time has that of the row above."""
 
     reading: Reading
-    records: list[Record]
+    records: Records
     _above: When = field(default_factory=When)
 
     def __post_init__(self) -> None:
@@ -76,14 +91,28 @@ class Clock:
         self._whens = {record.row: record.when("at") for record in self.records}
         self._has_clocks = any(when.clock is not None for when in self._whens.values())
         if not any(when.day for when in self._whens.values()):
+            place = self.records.records[0].sheet.place
             if not self._given.day:
-                place = self.records[0].sheet.place
-                raise InputError(
-                    f"{place}: the sheet has no dates; give its time with --at, like 2026-03-01T08:00"
-                )
+                self._above = self._in_title(place)
+                return
             self._above = self._given._replace(clock=self._given.clock or timedelta())
+            if not self._given.zone and (zone := self.records.records[0].layout.zone):
+                if isinstance(zone, str):
+                    raise InputError(f"{place}: the times are local; give --utc-offset")
+                self._above = self._above._replace(zone=zone)
         elif self._given.day or (self._has_clocks and self._given.clock is not None):
             self.reading.note("--at is not used, since the sheet has its own times")
+
+    def _in_title(self, place: str) -> When:
+        title = title_record(self.records, _TITLE_TIME)
+        when = title.when("at") if title else When()
+        clock = self._given.clock if when.clock is None else when.clock
+        if not when.day or (clock is None and not self._has_clocks):
+            raise InputError(
+                f"{place}: the sheet has no date and time; give its time with --at, like 2026-03-01T08:00"
+            )
+        self.reading.note("the date is taken from above the table", place)
+        return when._replace(clock=clock)
 
     def seconds(self, record: Record) -> int:
         """From 1970 UTC. Rows must be asked for in their order."""

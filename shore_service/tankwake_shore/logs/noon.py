@@ -8,7 +8,7 @@ from ..ledger.entries import ReportedRob
 from ..sheets.headings import Meaning, Vocabulary, plain_key
 from ..sheets.layout import EMPTY_WORDS, ZONE
 from ..sheets.records import Column, Record, Records
-from .cells import IMO, TONNES, Clock, check_ship
+from .cells import IMO, TONNES, UNIT, Clock, amount, check_ship
 from .grades import is_only_a_grade, possible_codes
 from .passages import Event, Report, passages_of
 from .reading import Reading
@@ -30,6 +30,7 @@ _COLUMNS = [
     Column("at", (), False, like="report(ing|ed)?|noon|day", moment=True, label="date"),
     ZONE,
     IMO,
+    UNIT,
     Column("event", required=False, like="(report|event)(type)?|typeofreport|type"),
     Column("from_port", required=False, like="voyagefrom|from|lastport|departureport|portofdeparture"),
     Column("to_port", required=False, like="voyageto|to|nextport|arrivalport|portofarrival|destination"),
@@ -96,10 +97,15 @@ def _rob_columns(names: set[str] | frozenset[str], title: str) -> dict[str, str]
     return columns
 
 
+def _title(records: Records, reading: Reading) -> str:
+    """A user who calls the sheet noon reports says as much as a title would."""
+    return records.title + " ROB" * (reading.options.kind == "noon")
+
+
 def _tonnes(record: Record, name: str) -> float:
     if record.text(name).casefold() in EMPTY_WORDS:
         return 0
-    if (mass_t := record.number(name)) < 0:
+    if (mass_t := amount(record, name) if name == "rob_t" else record.number(name)) < 0:
         raise record.error("an amount cannot be negative", name)
     return mass_t
 
@@ -132,7 +138,7 @@ def _report(record: Record, at_s: int, burnt: list[str]) -> Report:
 
 def _read_robs(records: Records, times_s: list[int], reading: Reading) -> None:
     """Trade grades that are reported as one, such as HSFO and VLSFO, are added up."""
-    columns = _rob_columns(records.columns, records.title)
+    columns = _rob_columns(records.columns, _title(records, reading))
     figures: dict[int, dict[str, tuple[Record, float]]] = {}  # by time, and by the sheet's name of the grade
     for record, at_s in zip(records, times_s, strict=True):
         own = columns | ({"rob_t": record.text("fuel")} if record.has("rob_t") and not columns else {})
@@ -174,19 +180,28 @@ def _read_robs(records: Records, times_s: list[int], reading: Reading) -> None:
 
 def read_noon_reports(records: Records, reading: Reading) -> None:
     """Adds each grade's ROB, and the voyages of a log that has events and ports."""
-    clock = Clock(reading, records.records)
+    clock = Clock(reading, records)
     times_s = [clock.seconds(record) for record in records]
     for record in records:
         check_ship(record, reading)
         reading.unused[record.place] = "no ROB"
     _read_robs(records, times_s, reading)
-    used = {*_rob_columns(records.columns, records.title), "at", ZONE.name, "imo", "event", "fuel", "rob_t"}
+    used = {
+        *_rob_columns(records.columns, _title(records, reading)),
+        "at",
+        ZONE.name,
+        "imo",
+        UNIT.name,
+        "event",
+        "fuel",
+        "rob_t",
+    }
     if {"event", "from_port", "to_port"} <= records.columns:
         burnt = sorted(name for name in records.columns if name.startswith(_BURNT))
         reports = [_report(record, at_s, burnt) for record, at_s in zip(records, times_s, strict=True)]
         reading.passages += passages_of(sorted(reports, key=lambda report: report.at_s))
         used |= {*burnt, *(column.name for column in _COLUMNS)}
-    elif not (_rob_columns(records.columns, records.title) or "rob_t" in records.columns):
+    elif not (_rob_columns(records.columns, _title(records, reading)) or "rob_t" in records.columns):
         raise InputError(
             f"{records.records[0].sheet.place}: no column gives ROB in tonnes, such as 'HFO ROB'"
         )

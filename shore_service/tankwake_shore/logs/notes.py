@@ -9,7 +9,17 @@ from ..ledger.entries import Delivery
 from ..sheets.dates import When
 from ..sheets.layout import ZONE
 from ..sheets.records import Column, Record, Records, read_records
-from .cells import DENSITIES, DENSITY_UNITS, IMO, TONNES, check_ship, density_fields, density_kg_m3
+from .cells import (
+    DENSITIES,
+    DENSITY_UNITS,
+    IMO,
+    TONNES,
+    UNIT,
+    amount,
+    check_ship,
+    density_fields,
+    density_kg_m3,
+)
 from .grades import RESIDUAL, blended_pct, possible_codes
 from .reading import Reading
 
@@ -96,7 +106,7 @@ COLUMNS = [
     Column("ets_zero_rated", required=False),
     Column("blend", ("used by bdn",), required=False),
 ]
-COLUMNS += [*_TEXTS, *_TIMES, *_NUMBERS, *DENSITIES, *_CERTIFIED, ZONE, IMO]
+COLUMNS += [*_TEXTS, *_TIMES, *_NUMBERS, *DENSITIES, *_CERTIFIED, ZONE, IMO, UNIT]
 
 
 def _span(record: Record, mass_t: float, reading: Reading) -> tuple[int, int]:
@@ -220,7 +230,7 @@ def _note(record: Record, parts: list[Record], reading: Reading) -> Delivery | N
     content |= {column.name: record.text(column.name) for column in _TEXTS if record.has(column.name)}
     content |= {column.name: record.number(column.name) for column in _NUMBERS if record.has(column.name)}
     in_vacuum = record.has("vacuum_mass_t") and not record.has("mass_t")
-    mass_t = record.number("vacuum_mass_t" if in_vacuum else "mass_t")
+    mass_t = amount(record, "vacuum_mass_t" if in_vacuum else "mass_t")
     content["start"], content["end"] = _span(record, mass_t, reading)
     density = density_fields(record)
     if (

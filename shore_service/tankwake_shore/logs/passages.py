@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from ..documents import validate
 from ..emissions.inputs import Phase
+from ..errors import InputError
 from ..voyages.voyage import Voyage
 
 Event = Literal["departure", "full ahead", "end of passage", "arrival"]
@@ -52,6 +53,7 @@ class Passage:
     cargo_t: float | None
     steps: tuple[Step, ...]
     departs: bool  # false where the log begins after the departure
+    fault: str = ""  # why it makes no voyage
     lead_in: Step | None = None  # up to the log's first row; it counts only to join a voyage that ends there
 
 
@@ -84,12 +86,17 @@ def _passage(reports: Sequence[Report], steps: list[Step], next_port: str) -> Pa
     if not departs and not any(step.phase == "sea" for step in steps) and "arrival" not in events:
         from_port = to_port = next_port or to_port
         cargo_t = None
+    fault = ""
+    if len({"".join(report.from_port.upper().split()) for report in under_way} - {""}) > 1:
+        fault = "the port of departure changes without the event Departure"
+    elif next_port and "arrival" not in events and not is_stay(steps) and from_port != to_port:
+        fault = "the event Arrival is missing before the next departure"
     last_sea = max((index for index, step in enumerate(steps) if step.phase == "sea"), default=-1)
     for index, step in enumerate(steps):
         hours = (step.report.at_s - step.start_s) / 3600
         if index > last_sea and not step.report.distance_nm and (step.report.anchored_h or 0) > 0.9 * hours:
             steps[index] = replace(step, phase="berth")
-    return Passage(reports[0].place, from_port, to_port, cargo_t, tuple(steps), departs)
+    return Passage(reports[0].place, from_port, to_port, cargo_t, tuple(steps), departs, fault)
 
 
 def passages_of(reports: Sequence[Report]) -> list[Passage]:
@@ -119,6 +126,8 @@ def _sum(first: float | None, second: float | None) -> float | None:
 
 def voyage_of(passage: Passage, steps: Sequence[Step], begun: Voyage | None = None) -> Voyage:
     """The steps as a voyage, or as the continuation of one. Raises InputError if they make none."""
+    if passage.fault:
+        raise InputError(passage.fault)
     content: dict[str, Any] = {
         "from_port": passage.to_port if is_stay(steps) else passage.from_port,
         "to_port": passage.to_port,

@@ -66,7 +66,9 @@ def _recognise(sheet: Sheet, reading: Reading) -> tuple[Kind, Header, Vocabulary
     if "tank" in of_tanks and of_tanks & {"sounding_mm", "ullage_mm", "level"}:
         return by_tank
     reports = headed("noon", noon.vocabulary())
-    is_noon = noon.is_noon_sheet(reports[1].names, _title(sheet, reports[1]))
+    is_noon = (wanted == "noon" and reports[1].score > 1) or noon.is_noon_sheet(
+        reports[1].names, _title(sheet, reports[1])
+    )
     if wanted == "notes" or (
         has_mass and "fuel" in of_notes and of_notes & {"note", "supplier", "start", "end"}
     ):

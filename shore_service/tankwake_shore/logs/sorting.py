@@ -1,5 +1,6 @@
 """Sorting what a file holds against what is entered, so that nothing is counted twice or replaced unseen."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Generic, Literal, TypeVar
 from pydantic import BaseModel
 
 from ..errors import ConflictError, InputError
-from ..ledger.entries import Delivery, Entry, parse_entry
+from ..ledger.entries import Delivery, Entry, ReportedRob, Sounding, parse_entry
 from ..ledger.fields import to_fields
 from ..ledger.repeats import EntryIndex, is_repeat, may_repeat, same_mass, subject_of
 from .reading import Item
@@ -18,7 +19,8 @@ Admit = Callable[[Content, Mapping[int, Content]], None]
 
 # A row that differs from its entry in one of these contradicts it. Any other difference is a detail.
 _READINGS = ("sounding_mm", "ullage_mm", "volume_m3", "mass_t")
-_ESSENTIAL = (*_READINGS, "fuel", "start", "end", "temperature_c", "trim_m")
+_ESSENTIAL = (*_READINGS, "fuel", "at", "start", "end", "temperature_c", "trim_m")
+_MOST_OFFSET_S = 14 * 3600
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,33 @@ def _without_repeats(items: Sequence[Item[Entry]]) -> Iterator[tuple[Item[Entry]
         yield item, first
 
 
+def _in_another_zone(items: Sequence[Item[Entry]], known: Mapping[int, History[Entry]]) -> dict[int, int]:
+    """By position, the entries that a log's readings are, if it was entered before with another offset."""
+
+    def figures(entry: Sounding | ReportedRob) -> tuple[object, ...]:
+        return tuple(getattr(entry, name, None) for name in ("tank", "fuel", *_READINGS, "temperature_c"))
+
+    entered = {
+        (figures(entry), entry.at): number
+        for number, history in known.items()
+        if not history.withdrawn and isinstance(entry := history.revisions[-1], Sounding | ReportedRob)
+    }
+    rows = {
+        position: (figures(item.content), item.content.at)
+        for position, item in enumerate(items if entered else ())
+        if isinstance(item.content, Sounding | ReportedRob)
+    }
+    # A reading that the log has only once is of a tank in use, which would not read the same hours later.
+    counts = Counter(reading for reading, _ in rows.values())
+    telling = [(reading, at_s) for reading, at_s in rows.values() if counts[reading] == 1]
+    for shift_s in range(-_MOST_OFFSET_S, _MOST_OFFSET_S + 1, 1800):
+        times = {at_s for reading, at_s in telling if (reading, at_s + shift_s) in entered}
+        if shift_s and len(times) >= max(3, len({at_s for _, at_s in telling}) // 2):
+            shifted = {position: (reading, at_s + shift_s) for position, (reading, at_s) in rows.items()}
+            return {position: entered[key] for position, key in shifted.items() if key in entered}
+    return {}
+
+
 class _Ledger:
     """The entries as they stand, and as they would after the rows sorted so far."""
 
@@ -138,7 +167,8 @@ class _Ledger:
         self.admit(item.content, others)
         self.in_force.put(number, item.content)
 
-    def _repeat(self, item: Item[Entry], number: int) -> Outcome[Entry]:
+    def repeat(self, item: Item[Entry], number: int) -> Outcome[Entry]:
+        """What becomes of a row that is this entry in force."""
         entry, (*earlier, latest) = item.content, self.known[number].revisions
         if not (differences := _differences(entry, latest)):
             return Outcome(item, "pass over", number, f"it is entry {number}")
@@ -153,10 +183,11 @@ class _Ledger:
                 item, "pass over", number, f"it is entry {number}, which was corrected since", True
             )
         if _contradicts(entry, latest) or not is_repeat(entry, latest):
-            advice = "" if is_repeat(entry, latest) else "; if they are two deliveries, give each its number"
+            doubtful = may_repeat(entry, latest) and not is_repeat(entry, latest)
+            advice = "; if they are two deliveries, give each its number" * doubtful
             raise ConflictError(
-                f"{subject_of(entry)} is entry {number} already, but this row has {listed}. Mend the row, or "
-                f"give --correct with a reason to replace the entry{advice}"
+                f"{subject_of(latest)} is entry {number} already, but this row has {listed}. Mend the row, "
+                f"or give --correct with a reason to replace the entry{advice}"
             )
         reason = f"it is entry {number}, but has {listed}; --correct would enter that"
         return Outcome(item, "pass over", number, reason, differs=True)
@@ -174,7 +205,7 @@ class _Ledger:
             if not history.withdrawn and (
                 is_repeat(entry, latest) or may_repeat(entry, latest) or not _contradicts(entry, other)
             ):
-                return self._repeat(item, number)
+                return self.repeat(item, number)
         self._enter(item, self.next_number)
         self.next_number += 1
         return Outcome(item, "add", self.next_number - 1)
@@ -189,12 +220,14 @@ def sort_entries(
     ledger = _Ledger(known, admit, correcting)
     rows = [(item, first, ledger.matches(item.content, is_repeat)) for item, first in _without_repeats(items)]
     ledger.claimed = {number for _, _, repeats in rows for number, _ in repeats}
-    outcomes = []
-    for item, first, repeats in rows:
+    outcomes, shifted = [], _in_another_zone(items, known)
+    for position, (item, first, repeats) in enumerate(rows):
         with at_place(item.place):
             if first:
                 reason = f"it repeats {row_of(first.place, item.place)}"
                 outcomes.append(Outcome(item, "pass over", 0, reason, differs=True))
+            elif position in shifted:
+                outcomes.append(ledger.repeat(item, shifted[position]))
             else:
                 outcomes.append(ledger.sort(item, repeats))
     return outcomes

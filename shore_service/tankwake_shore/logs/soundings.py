@@ -11,10 +11,11 @@ from ..sheets.headings import Meaning, Vocabulary, plain_key
 from ..sheets.layout import EMPTY_WORDS, ZONE
 from ..sheets.records import Column, Record, Records
 from . import attitude
-from .cells import DENSITIES, IMO, TONNES, Clock, check_ship, density_fields
+from .cells import DENSITIES, IMO, TONNES, UNIT, Clock, amount, check_ship, density_fields
 from .grades import is_only_a_grade
 from .reading import Reading
 from .tank_names import name_words, sounds_like_a_tank
+from .title_block import title_record
 
 _MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "mtr": 1000.0, "in": 25.4, "inches": 25.4, "ft": 304.8}
 _M3 = {
@@ -45,7 +46,7 @@ READINGS = [
         (),
         False,
         _MM,
-        like=_TAKEN + "(level|reading|(sounding|sdg)(or)?ull(age)?|ull(age)?(or)?(sounding|sdg))|mm|cm|m",
+        like=_TAKEN + "(level|reading|(sounding|sdg)(or)?ull(age)?|ull(age)?(or)?(sounding|sdg))|",
     ),
     Column(
         "volume_m3",
@@ -93,7 +94,8 @@ _ROUND = [
 _TANK = Column(
     "tank", ("舱名",), like="(fuel|fo|bunker|oil)?(tanks?|tk)(name|no|id|description)?|compartment|nameoftank"
 )
-BY_TANK = [_TANK, *READINGS, *_CONDITIONS, *_ROUND]
+_METHOD = Column("method", required=False, like="su|us|method|(gauge|gauging|level|reading)?type|measure")
+BY_TANK = [_TANK, _METHOD, UNIT, *READINGS, *_CONDITIONS, *_ROUND]
 
 _QUANTITIES = Vocabulary([*READINGS, *_CONDITIONS])
 _OF = "@"  # between a quantity and its tank, in the name of a column
@@ -118,14 +120,16 @@ def by_round(reading: Reading) -> Vocabulary:
     spellings: dict[tuple[str, ...], str] = {}
 
     def meaning(heading: str) -> Meaning | None:
-        splits = [(name, known) for name, text in _splits(heading) if (known := _QUANTITIES.meaning(text))]
+        # Only a small t is tonnes: a capital one may be short for tank.
+        texts = ((name, "tonnes" if text.strip("()[] ") == "t" else text) for name, text in _splits(heading))
+        splits = [(name, known) for name, text in texts if (known := _QUANTITIES.meaning(text))]
         splits = [
             (name, known)
             for name, known in splits
             if known.column.name != "mass_t" or not is_only_a_grade(name)
         ]
         bare = (heading, Meaning(_UNSTATED, vague=True))
-        sure = [split for split in (bare, *splits) if reading.is_tank(split[0])]
+        sure = [split for split in (*splits, bare) if reading.is_tank(split[0])]
         likely = [
             (name, known)
             for name, known in (*splits, bare)
@@ -181,7 +185,9 @@ class _Log:
         if record.text(name).casefold() in EMPTY_WORDS and field != "ullage_mm":
             return 0
         if not field.endswith("_mm"):
-            return round(record.number(name), 6)
+            return round(amount(record, name), 6)
+        if record.has(UNIT.name) and not record.factor(name):
+            return round(amount(record, name), 6)
         named = name == field and record.is_named(name)
         if not (record.factor(name) or self.unit_mm or record.text(name)[-1].isalpha() or named):
             raise record.error("the unit is not stated; give --level-unit, or add it to the heading", name)
@@ -190,12 +196,16 @@ class _Log:
     def readings(self, record: Record, suffix: str) -> dict[str, str]:
         """The columns that hold a reading of one tank, by the entry's field, the most direct first."""
         columns: dict[str, str] = {}
+        method = record.text("method", "").casefold().rstrip(".")
+        level = next(
+            (word for word in ("sounding", "ullage") if method and word.startswith(method)), self.level
+        )
         for kind in (*(column.name for column in READINGS), _UNSTATED.name):
             if record.has(name := kind + suffix) and not _NOT_TAKEN.fullmatch(record.text(name)):
                 field = self.unstated if kind == _UNSTATED.name else kind
-                if field == "level" and not self.level:
+                if field == "level" and not level:
                     raise record.error("soundings or ullages? Give --level, or add it to the heading", name)
-                columns.setdefault(f"{self.level}_mm" if field == "level" else field, name)
+                columns.setdefault(f"{level}_mm" if field == "level" else field, name)
         return columns
 
     def _conditions(self, record: Record, suffix: str) -> dict[str, object]:
@@ -251,16 +261,24 @@ def _grade_suffixes(records: Records, reading: Reading) -> dict[str, list[str]]:
 
 def read_soundings(records: Records, reading: Reading) -> None:
     """Adds a sounding for each reading. A round's time, trim and list need stand only in its first row."""
-    log, clock = _Log(records, reading), Clock(reading, records.records)
-    sign, shared = attitude.stern_sign(records, reading.options), _grade_suffixes(records, reading)
     by_column = {name: _OF + name for name in tanks_in(records.columns)}
+    if not by_column and not records.columns & {column.name for column in READINGS}:
+        raise InputError(
+            f"{records.records[0].sheet.place}: no column holds readings; head one like 'Sounding (cm)', "
+            "'Ullage (m)', 'Volume (m3)' or 'Mass (t)'"
+        )
+    log, clock = _Log(records, reading), Clock(reading, records)
+    title, shared = title_record(records, attitude.COLUMNS), _grade_suffixes(records, reading)
+    sign = attitude.stern_sign([*records, *filter(None, [title])], reading.options)
+    in_title = attitude.attitude_fields(title, sign) if title else {}
     standing: dict[str, float] = {}
-    since_s = 0
+    first_s = since_s = 0
     for record in records:
         check_ship(record, reading)
         at_s, own = clock.seconds(record), attitude.attitude_fields(record, sign)
         if by_column or abs(at_s - since_s) > _SAME_ROUND_S:
-            standing, since_s = {}, at_s
+            first_s = first_s or at_s  # the title tells of the first round only
+            standing, since_s = dict(in_title) if abs(at_s - first_s) <= _SAME_ROUND_S else {}, at_s
         standing |= own
         reading.unused[record.place] = "no reading"
         for name, suffix in (by_column or {record.text("tank", ""): ""}).items():
@@ -274,7 +292,3 @@ def read_soundings(records: Records, reading: Reading) -> None:
                 reading.note(f"the readings of {name} are left out")
             else:
                 reading.unused[record.place] = f"{name} is left out"
-    if not by_column and not records.columns & {column.name for column in READINGS}:
-        raise InputError(
-            f"{records.records[0].sheet.place}: no column holds soundings, ullages, volumes or masses"
-        )

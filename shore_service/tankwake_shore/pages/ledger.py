@@ -16,6 +16,7 @@ from ..services.shore import Work
 from ..times import optional_time
 from ..web.access import CSRF_FIELD, ReadingDep, VisitorDep
 from ..web.forms import Posted, PostedDep
+from ..web.paging import Offset
 from ..web.rendering import Tab, page
 from ..web.submitting import submit
 from .ledger_forms import ABOUT, TITLES, facts_of, inputs_of
@@ -25,6 +26,7 @@ TAB = Tab(10, "Ledger", "/ledger")
 
 router = APIRouter(prefix="/ships/{ship_id}/ledger")
 
+_LISTED = 100  # entries on a page
 _WHY = "why"  # the field that holds a correction's reason
 
 
@@ -75,10 +77,12 @@ def ledger_page(
     start: str = "",
     end: str = "",
     seed: Annotated[int | None, Query(ge=0, lt=2**32)] = None,
+    offset: Offset = 0,
 ) -> Response:
     period_s = optional_time(start, "From"), optional_time(end, "To")
     evidence = ledger.evidence_of(work, ship_id)
     report = build_report(evidence, *period_s, monte_carlo_seed=seed, factors=factors_of(work, ship_id))
+    newest = list(ledger.latest_revisions(work, ship_id).values())[::-1]
     shown = [*report.blockers, *report.findings]
     return page(
         request,
@@ -91,9 +95,10 @@ def ledger_page(
         if start or end
         else shown + [one for one in evidence.books.findings if one not in shown],
         entries=[
-            (one, facts_of(one.entry, evidence.ship))
-            for one in ledger.latest_revisions(work, ship_id).values()
+            (revision, facts_of(revision.entry, evidence.ship))
+            for revision in newest[offset : offset + _LISTED]
         ],
+        paging=(offset, _LISTED, len(newest)),
         kinds=ABOUT,
         titles=TITLES,
     )

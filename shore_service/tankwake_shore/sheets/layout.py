@@ -129,7 +129,7 @@ def _read_units_row(layout: Layout, row: int) -> bool:
                     return False
                 elif zone := _zone_in(sheet, row, index):
                     changed[name] = replace(placed, zone=zone)
-        elif column.units and (unit := plain_key(cell.text)):
+        elif column.units and (unit := plain_key(cell.text)) and unit not in ("na", *EMPTY_WORDS[:2]):
             units = {plain_key(known): factor for known, factor in column.units.items()}
             named = plain_key(placed.heading) == plain_key(name) and plain_key(name).endswith(tuple(units))
             if unit not in units:
@@ -138,7 +138,10 @@ def _read_units_row(layout: Layout, row: int) -> bool:
             if (1 if named else placed.factor) not in (None, units[unit]):
                 wrong.append(cell.error(f"this unit contradicts the heading {placed.heading!r}"))
             changed[name] = replace(placed, factor=units[unit])
-    if changed and wrong:
+    labels = ((name, cell.text) for name, cell in cells.items() if not layout.placed[name].column.units)
+    if wrong and (
+        changed or not any(text and not layout.placed[name].column.moment for name, text in labels)
+    ):
         raise wrong[0]
     layout.placed |= changed
     return bool(changed)
@@ -159,7 +162,7 @@ def _number(value: Value) -> float | None:
 def _is_sum(layout: Layout, row: int) -> bool:
     """Whether a row without a label adds up a column."""
     values = layout.sheet.rows[row]
-    if len(layout.rows) < 3 or not all(value == "" or _number(value) for value in values) or values[0] != "":
+    if len(layout.rows) < 2 or not all(value == "" or _number(value) for value in values) or values[0] != "":
         return False
     return any(
         abs(sum(_number(layout.value(above, index)) or 0 for above in layout.rows[:-1]) - total) < 0.051
@@ -170,7 +173,8 @@ def _is_sum(layout: Layout, row: int) -> bool:
 
 def _set_aside(layout: Layout) -> None:
     """Totals, signatures and footnotes are no records. A row with a date is one, whatever else it says."""
-    moments = [placed.index for placed in layout.placed.values() if placed.column.moment]
+    timed = [placed for placed in layout.placed.values() if placed.column.moment]
+    moments = [index for placed in timed for index in (placed.index, placed.clock_index or placed.index)]
     for row in layout.rows:
         values = layout.sheet.rows[row]
         if any(is_figure(layout.value(row, index)) for index in moments):
@@ -178,7 +182,7 @@ def _set_aside(layout: Layout) -> None:
         if any(isinstance(value, str) and _TOTAL.match(value.casefold()) for value in values[:3]):
             layout.other_rows[row] = "a total"
         elif not any(re.match(r"[-+<.,]?\d", as_text(value)) for value in values):
-            if sum(value != "" for value in values) < 3 and not any(map(_says_empty, values)):
+            if not any(map(_says_empty, values)):
                 layout.other_rows[row] = "no figures"
         elif row == layout.rows[-1] and _is_sum(layout, row):
             layout.other_rows[row] = "a total"

@@ -40,6 +40,11 @@ class Record:
         """The file, sheet and row."""
         return f"{self.sheet.place}, row {self.row + 1}"
 
+    @property
+    def layout(self) -> Layout:
+        """That of its sheet."""
+        return self._columns
+
     def error(self, cause: str, name: str | None = None) -> InputError:
         """An error that names the row, and the column if the sheet has it."""
         placed = self._columns.placed.get(name or "")
@@ -131,7 +136,8 @@ class Record:
             except ValueError as error:
                 advice = ", or give --day-order" if isinstance(error, DayOrderError) and layout.asks else ""
                 at_fault = Cell(self.sheet, self.row, index or 0, value)
-                raise InputError(f"{at_fault.place} ({placed.heading}): {error}{advice}") from error
+                heading = "".join(layout.header.headings[at_fault.column :][:1]) or placed.heading
+                raise InputError(f"{at_fault.place} ({heading}): {error}{advice}") from error
             day, zone = day or part.day, part.zone or zone
             clock = clock if part.clock is None else part.clock
         if day is None and clock is None:

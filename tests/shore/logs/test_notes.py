@@ -160,3 +160,10 @@ def test_like_deliveries_that_are_not_the_same_are_all_entered(enter):
         HEADER + "".join(trucks) + NOTE.replace("HFO", "MGO").replace("972.3", "850") + other_supplier
     )
     assert (later.added, later.passed_over) == (3, 2)
+
+
+def test_a_quantity_in_litres_is_never_taken_for_tonnes(read):
+    notes = "BDN #,Date,Type,Qty,Unit,Density\n1,2026-02-15,MGO,25000,kg,850\n,,,25000,,\n"
+    assert read(notes, "mass_t") == [(25,)]
+    with pytest.raises(InputError, match="the unit of Qty must be one of t, "):
+        read(notes.replace("kg", "litres"), "mass_t")

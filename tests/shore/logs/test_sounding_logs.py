@@ -172,3 +172,37 @@ def test_a_real_ships_report_names_the_tanks_of_her_book():
     ]
     _, *rows = csv.reader(shared_file("data/veniamis/round.csv").read_text().splitlines())
     assert [sure_match(row[0], tanks) for row in rows] == tanks[:10]
+
+
+def test_a_survey_form_gives_its_time_and_draughts_above_the_table(read):
+    form = """Vessel:,MV Lark,Date:,14/03/2026,Time: 0830
+Draft Fwd:,6.10,Draft Aft:,7.30,List: 0.5 P
+Tank,S/U,Reading,Unit,Temp (deg C)
+No.1 HFO P,U,1.25,m,40
+MGO Tk,S,200,cm,25
+"""
+    assert read(form, "at sounding_mm ullage_mm trim_m list_deg", utc_offset="-01:00") == [
+        ("2026-03-14T09:30:00Z", None, 1250, 1.2, -0.5),
+        ("2026-03-14T09:30:00Z", 2000, None, 1.2, -0.5),
+    ]
+
+
+def test_a_row_of_units_tells_what_each_tanks_column_holds(read):
+    log = "Date,Temp,NO.1 HFO TANK (P),HFO SETTLING TANK,MGO TANK,Total\n"
+    log += ",C,cm,m3,t,t\n2026-03-01,40,300,20,9,170"
+    assert read(log, "tank sounding_mm volume_m3 mass_t", level="sounding") == [
+        ("settling", None, 20, None),
+        ("mgo", None, None, 9),
+        ("1p", 3000, None, None),
+    ]
+
+
+def test_a_log_entered_in_the_wrong_zone_is_moved_not_doubled(enter):
+    log = "Date,Tank,Volume,Temp\n" + "".join(
+        f"2026-03-0{day} 08:00,1p,{200 - day},40\n,1s,90,30\n" for day in (1, 2, 3)
+    )
+    enter(log)
+    with pytest.raises(ConflictError, match="is entry 1 already, but this row has at 2026-03-01T00:00"):
+        enter(log, utc_offset="+08:00")
+    moved = enter(log, utc_offset="+08:00", correct="ship's time")
+    assert (moved.added, moved.corrected, enter(log, utc_offset="+08:00").passed_over) == (0, 6, 6)
