@@ -61,7 +61,9 @@ def admit(
         grades = {tank.id: _grade(tank, publications, others, entry.end) for tank in tanks or ship.tanks}
         if entry.fuel not in grades.values() or (tanks and set(grades.values()) != {entry.fuel}):
             advice = (
-                "; name the tanks that took it, and they change grade, or enter its ROB first" if entry.kind == "delivery" else ""
+                "; name the tanks that took it, and they change grade, or enter its ROB first"
+                if entry.kind == "delivery"
+                else ""
             )
             if entry.fuel not in GAUGEABLE_CODES:
                 advice = f"; grades are {', '.join(GAUGEABLE_CODES)}, and VLSFO is LFO or HFO"

@@ -138,7 +138,9 @@ def test_a_ports_name_in_capitals_is_no_locode(enter):
 
 
 def test_reported_figures_give_a_total_also_for_a_grade_without_a_tank(enter, client):
-    enter("Date,HFO ROB,MGO ROB,LFO ROB\n2026-02-01,400,50,100\n2026-02-02,380,49,90\n2026-02-03,360,48,130\n")
+    enter(
+        "Date,HFO ROB,MGO ROB,LFO ROB\n2026-02-01,400,50,100\n2026-02-02,380,49,90\n2026-02-03,360,48,130\n"
+    )
     enter("BDN,Date,Time,Grade,Mass,Density\n7,2026-02-03,06:00,RMD 80,50,0.92\n")
     co2_t = 40 * 3.114 + 2 * 3.206 + 20 * 3.151
     assert client.get("/api/ships/lark/report").json()["co2_t"] == pytest.approx(co2_t)
