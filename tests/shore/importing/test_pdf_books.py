@@ -107,6 +107,12 @@ def test_each_cell_is_where_it_was_printed(style):
     ]
 
 
+@pytest.mark.parametrize("headings", [[], [["Sounding (cm)", "Volume (m3)"]]])
+def test_a_last_page_of_one_row_is_kept(headings):
+    rows = [[str(level), f"{level * 2.5}"] for level in range(0, 110, 10)]
+    assert m3(printed([[["Sounding (cm)", "Volume (m3)"], *rows[:-1]], [*headings, rows[-1]]]), 100, 0) == 250
+
+
 def test_tanks_run_over_pages():
     pages = [
         ["M/V AURORA", name, *HEADINGS, *figures(range(start, start + 100, 10), area)]
@@ -197,6 +203,28 @@ def test_a_line_printers_listing():
         ["95", "9.19", "", "1118.54"],
         ["100", "9.85", "120.51", "1220.17"],
     ]
+
+
+@pytest.mark.parametrize("font", ["Helvetica", "Courier"])
+def test_printed_text_whose_figures_are_not_in_columns(font):
+    lines = ["Sounding Tr=-2 Tr=-1 Tr=0 Tr=1 Tr=2 Tr=3", "cm" + " m3" * 6]
+    lines += map(" ".join, figures(range(0, 200, 5)))
+
+    def draw(canvas):
+        canvas.setFont(font, 9)
+        for at, line in enumerate(lines):
+            canvas.drawString(50, 580 - 11 * at, line)
+
+    assert m3(drawn(draw), 125, 2, stern_trim="positive") == volume(125, 2)
+
+
+def test_two_figures_in_one_column_do_not_read_as_one():
+    def draw(canvas):
+        for at in range(9):
+            canvas.drawString(50, 500 - 15 * at, str(at))
+            canvas.drawString(100, 500 - 15 * at, "12345678.25" if at else "5      272.5")
+
+    assert rows_of(drawn(draw))[0] == ["0", "5 | 272.5"]
 
 
 def test_what_typesetters_add_does_not_change_a_figure():

@@ -28,7 +28,8 @@ class Run:
 
     @property
     def place(self) -> str:
-        return f"{self.sheet.place}, rows {self.rows[0] + 1} to {self.rows[-1] + 1}"
+        first, last = self.rows[0], self.rows[-1]
+        return f"{self.sheet.place}, rows {first + 1} to {last + 1}{self.sheet.pages(first, last)}"
 
     @cached_property
     def filled(self) -> dict[int, int]:

@@ -18,6 +18,7 @@ class Column:
     left: float
     right: float
     cells: dict[Line, str] = field(default_factory=dict)
+    has_thousands: bool = False  # set off by a typewriter's space
 
     @property
     def middle(self) -> float:
@@ -55,8 +56,10 @@ def find_columns(lines: Sequence[Line]) -> list[Column]:
     columns: list[Column] = []
     for column in _merged([*numbers, *words]):
         # FULL or a dash, set to the left, may stand clear of the figures that are set to the right.
-        if columns and (_take_turns(columns[-1], column, lines, numbers) or _are_thousands(columns, lines)):
+        if columns and _take_turns(columns[-1], column, lines, numbers):
             columns[-1].right = column.right
+        elif _are_thousands(columns, lines):
+            columns[-1].right, columns[-1].has_thousands = column.right, True
         else:
             columns.append(column)
     return columns
@@ -115,11 +118,15 @@ class Grid:
 
     def __init__(self, columns: list[Column], body: Sequence[Line]) -> None:
         self.columns = columns
+        self.crowded: set[Line] = set()  # lines with two figures in one column
         self._share = 0.0
         members: dict[Column, list[Phrase]] = {}
         for line in body:
             for phrase in line.phrases:
                 column = self.nearest(phrase)
+                if is_number(phrase.text) and line in column.cells and not column.has_thousands:
+                    column.put(line, "|")  # or 430 and 272.19 would read as one number
+                    self.crowded.add(line)
                 column.put(line, phrase.text)
                 members.setdefault(column, []).append(phrase)
         # How much of the gap between two columns is the left one's: none if figures are set to the right.

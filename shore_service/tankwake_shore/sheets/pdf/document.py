@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
-from itertools import groupby, islice
+from itertools import accumulate, groupby, islice
 
 from pdfminer.ascii85 import ascii85decode
 from pdfminer.layout import LTChar, LTContainer, LTCurve, LTImage, LTItem, LTPage
@@ -16,10 +16,10 @@ from pdfminer.pdftypes import LITERALS_ASCII85_DECODE, LITERALS_FLATE_DECODE, PD
 from pdfplumber.pdf import PDF
 
 from ...errors import InputError, TooLargeError
-from ..cells import Sheet, Value, tidy
+from ..cells import Sheet, tidy
 from ..extent import check_size
 from .lines import UNREADABLE, Box, Glyph, find_lines
-from .rows import Typesetter
+from .rows import Typesetter, words_of
 
 MAX_PAGES = 1000
 MAX_CONTENT_BYTES = 50_000_000  # the pages' text and drawings when unpacked, without pictures
@@ -123,15 +123,16 @@ def _page_list(numbers: list[int]) -> str:
 class _Pages:
     def __init__(self, name: str) -> None:
         self.name = name
-        self.rows: list[list[Value]] = []
-        self.starts: list[int] = []
+        self.cells: list[list[list[str]]] = []  # by page and row
+        self.words: list[list[list[str]]] = []
         self.typesetter = Typesetter()
         self.pictures: list[int] = []
         self.recognised: list[int] = []
         self.garbled: list[int] = []
 
     def add(self, page: LTPage) -> None:
-        self.starts.append(len(self.rows))
+        self.cells.append([])
+        self.words.append([])
         items = list(_items(page))
         glyphs = [glyph for item in items if isinstance(item, LTChar) and (glyph := _glyph(item))]
         curves = [item for item in items if isinstance(item, LTCurve)]
@@ -139,19 +140,22 @@ class _Pages:
         is_scan = pictured > 0.3 * page.width * page.height
         printed = [glyph.text for glyph in glyphs if glyph.text.strip()]
         if 2 * printed.count(UNREADABLE) > len(printed):
-            self.garbled.append(len(self.starts))
+            self.garbled.append(len(self.cells))
             return
         lines = find_lines(glyphs, [rule for curve in curves for rule in _rules(curve)])
-        rows, has_figures = self.typesetter.rows(lines)
+        self.cells[-1], has_figures = self.typesetter.rows(lines)
+        self.words[-1] = words_of(lines)
         if is_scan and has_figures:
-            self.recognised.append(len(self.starts))
+            self.recognised.append(len(self.cells))
         elif not has_figures and (is_scan or (not printed and (pictured or len(curves) > _OUTLINES))):
-            self.pictures.append(len(self.starts))
-        self.rows += map(tidy, rows)
+            self.pictures.append(len(self.cells))
 
     def sheet(self) -> Sheet:
-        check_size(self.name, len(self.rows), sum(map(len, self.rows)))
-        if not any(self.rows) or len(self.pictures) + len(self.garbled) == len(self.starts):
+        spaced = self.typesetter.is_ragged
+        pages = self.words if spaced else self.cells
+        rows = [tidy(row) for page in pages for row in page]
+        check_size(self.name, len(rows), sum(map(len, rows)))
+        if not any(rows) or len(self.pictures) + len(self.garbled) == len(self.cells):
             if self.garbled:
                 raise InputError(f"{self.name}: the PDF's fonts do not say which letters they draw; {_ASK}")
             raise InputError(f"{self.name}: the PDF is a scan or a drawing, with no text to read; {_ASK}")
@@ -163,8 +167,11 @@ class _Pages:
                 "the text lies over a picture; if it was recognised from a scan, check its figures",
             ),
         )
-        notes = tuple(f"{self.name}, {_page_list(pages)}: {remark}" for pages, remark in remarks if pages)
-        return Sheet(self.name, "", self.rows, notes=notes, page_starts=tuple(self.starts))
+        notes = tuple(
+            f"{self.name}, {_page_list(numbers)}: {remark}" for numbers, remark in remarks if numbers
+        )
+        starts = tuple(accumulate(map(len, pages[:-1]), initial=0))
+        return Sheet(self.name, "", rows, spaced=spaced, notes=notes, page_starts=starts)
 
 
 def _layouts(name: str, data: bytes) -> Iterator[LTPage]:

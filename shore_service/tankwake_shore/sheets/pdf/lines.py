@@ -8,11 +8,13 @@ from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..numbers import plain_signs, readings
 
 UNREADABLE = "\ufffd"
+IN_MARGIN = -float("inf")  # the baseline of text that runs along the page's edge
 
 _LETTER_GAP_EM = 0.15
 _SPACE_EM = 0.42
@@ -83,6 +85,16 @@ class Line:
     baseline: float
     size: float
     rules: list[float]
+
+    @property
+    def is_run_together(self) -> bool:
+        """Whether two of its figures have only a narrow space between them, as in running text."""
+        return any(
+            after.left - before.right < _SPACE_EM * self.size
+            and is_number(before.text)
+            and is_number(after.text)
+            for before, after in pairwise(self.phrases if not self.rules else ())
+        )
 
 
 def _typewriter_fonts(glyphs: Sequence[Glyph]) -> set[str]:
@@ -176,7 +188,7 @@ def _add_turned(lines: list[Line], turned: Line, turns: int) -> Iterator[Line]:
         beside = [line for line in lines if box.top < line.baseline - line.size / 2 < box.bottom]
         inside = left < box.left < right and box.bottom < lines[-1].baseline
         if not inside or any(is_number(line.phrases[0].text) for line in beside):
-            yield Line([Phrase(phrase.text, left, left)], -float("inf"), turned.size, [])
+            yield Line([Phrase(phrase.text, left, left)], IN_MARGIN, turned.size, [])
             continue
         home = next((line for line in lines if abs(line.baseline - box.bottom) < line.size), None)
         if home is None or is_number(home.phrases[0].text):

@@ -7,7 +7,7 @@ from statistics import median
 
 from .columns import Column, Grid, find_columns, fits, with_blank_columns
 from .headings import count_headings, heading_rows, place_headings
-from .lines import Line, is_number
+from .lines import IN_MARGIN, Line, is_number
 
 _FIGURE = re.compile(r"[-+−–(<]? ?[.,]?\d")
 _PAGE_NUMBER = re.compile(
@@ -40,19 +40,23 @@ def _is_apart(edge: Line, others: Sequence[Line]) -> bool:
     columns = find_columns(rows)
     if len(edge.phrases) == 1:
         return distance > 1.3 or columns[0].overlap(edge.phrases[0]) <= 0
-    return distance > 1.3 and not fits(edge, columns) and len(edge.phrases) < len(columns) + 2
+    if 2 * sum(is_number(phrase.text) for phrase in edge.phrases) > len(edge.phrases):
+        return False  # a row that is lost is worse than a page's foot that is refused
+    return distance > 1.3 and not fits(edge, columns)
 
 
 def _without_page_numbers(lines: Sequence[Line]) -> tuple[list[Line], set[Line]]:
     """The lines, and those at the page's edges that only look like figures."""
     kept, apart = list(lines), set()
-    for step in (1, -1):
+    for step in (-1, 1):
         if len(kept) > 1 and _is_apart(edge := kept[::step][0], kept[::step][1:]):
             if _PAGE_NUMBER.fullmatch(_text(edge)):
                 kept.remove(edge)
             else:
                 apart.add(edge)
-    return [line for line in kept if line.baseline > -1e9 or not _PAGE_NUMBER.fullmatch(_text(line))], apart
+    return [
+        line for line in kept if line.baseline != IN_MARGIN or not _PAGE_NUMBER.fullmatch(_text(line))
+    ], apart
 
 
 def _is_heading(line: Line, body: Sequence[Line]) -> bool:
@@ -100,11 +104,22 @@ def _title_row(line: Line, grid: Grid | None) -> list[str]:
     return row
 
 
+def words_of(page: Sequence[Line]) -> list[list[str]]:
+    """The page's lines split at every space, as a text file's would be."""
+    return [_text(line).split() for line in _without_page_numbers(page)[0]]
+
+
 class Typesetter:
     """Lays out page after page, and remembers the last table's columns for the page that continues it."""
 
     def __init__(self) -> None:
         self._columns: list[Column] = []
+        self._in_columns = self._adrift = 0  # lines of figures
+
+    @property
+    def is_ragged(self) -> bool:
+        """Whether the figures so far are text with spaces between them, and do not stand in columns."""
+        return 2 * self._adrift > self._in_columns
 
     def rows(self, page: Sequence[Line]) -> tuple[list[list[str]], bool]:
         """The page's rows, and whether it has a table."""
@@ -116,6 +131,9 @@ class Typesetter:
             start = lines.index(body[0])
             above = lines[done:start]
             grid = Grid(with_blank_columns(find_columns(body), self._columns), body)
+            adrift = sum(line in grid.crowded or line.is_run_together for line in body)
+            self._adrift += adrift
+            self._in_columns += len(body) - adrift
             titles = above[: len(above) - count_headings(above, body[0], grid)]
             place_headings(above[len(titles) :], grid)
             rows += [_title_row(line, grid) for line in titles]
