@@ -13,6 +13,7 @@ from typing import NamedTuple
 from sqlmodel import col, func, select
 
 from ..errors import ShoreError, UnavailableError
+from ..heavy_work import heavy_work
 from ..ledger.report import METHOD_VERSION
 from ..ledger.standing import standing_of
 from ..storage.models.gateways import Gateway
@@ -128,7 +129,8 @@ def _refresh_alone(shore: Shore, ship_id: str) -> bool:
         if not (ours and _claim(shore, ship_id)):
             return False
         try:
-            refresh(shore, ship_id)
+            with heavy_work():
+                refresh(shore, ship_id)
         except Exception:  # one ship must not hold up the rest; its summary stays outdated, and says so
             _log.exception("the summary of ship %s could not be made", ship_id)
             return False

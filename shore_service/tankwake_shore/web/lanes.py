@@ -18,6 +18,7 @@ from fastapi import APIRouter
 from fastapi.routing import APIRoute
 
 from ..errors import BusyError
+from ..heavy_work import heavy_work
 from ..services.shore import Work
 
 MAX_WAITING = 1000  # in each lane
@@ -26,10 +27,9 @@ _Result = TypeVar("_Result")
 
 
 class Lane:
-    """A fixed set of threads and the queue for them. Memory that a thread frees is what it uses next."""
+    """A fixed set of threads and the queue for them."""
 
     def __init__(self, name: str, threads: int) -> None:
-        self.threads = threads
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix=name)
         self._places = threading.Semaphore(threads + MAX_WAITING)
 
@@ -89,9 +89,11 @@ def _call(endpoint: Callable[..., object], arguments: dict[str, Any]) -> object:
 
 
 def _in_lane(endpoint: Callable[..., object], lane: Lane) -> Callable[..., object]:
+    call = heavy_work()(_call) if lane is REPORTS else _call
+
     @wraps(endpoint)
     async def queued(**arguments: Any) -> object:
-        return await lane.run(_call, endpoint, arguments)
+        return await lane.run(call, endpoint, arguments)
 
     return queued
 

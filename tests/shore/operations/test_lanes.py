@@ -1,9 +1,11 @@
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import event
 
+from tankwake_shore import heavy_work
 from tankwake_shore.web import lanes
 from tests.kit import PASSWORD
 from tests.shore.operations.processes import wait_until
@@ -32,13 +34,14 @@ class Crowd:
 
 
 @pytest.fixture
-def crowd(shore, client, gateway):
+def crowd(shore, client, gateway, monkeypatch):
+    monkeypatch.setattr(heavy_work, "PATIENCE_S", 0.05)
     waiting = Crowd(shore, client)
     yield waiting
     waiting.finish()
 
 
-def test_a_crowd_of_reports_runs_two_at_a_time_and_keeps_nobody_else_waiting(client, gateway, crowd):
+def test_a_crowd_of_reports_runs_two_at_most_and_keeps_nobody_else_waiting(client, gateway, crowd):
     gateway.scan(1, [3000, 2000, 1000])
     others = [
         client.post("/api/exchange", content=gateway.batch()),
@@ -50,6 +53,21 @@ def test_a_crowd_of_reports_runs_two_at_a_time_and_keeps_nobody_else_waiting(cli
     assert [answer.is_success for answer in others] == [True] * 5
     assert len(crowd.begun) == 2
     assert crowd.finish() == [200] * READS
+
+
+def test_short_pieces_of_heavy_work_never_overlap(monkeypatch):
+    monkeypatch.setattr(heavy_work, "PATIENCE_S", 60)
+    turns, steps = heavy_work.Turns(), []
+
+    def work(number):
+        with turns.turn():
+            steps.append(number)
+            time.sleep(0.002)
+            steps.append(number)
+
+    with ThreadPoolExecutor(3) as threads:
+        list(threads.map(work, range(20)))
+    assert (len(steps), steps[::2]) == (40, steps[1::2])
 
 
 def test_a_full_queue_is_refused_at_once(client, gateway, monkeypatch):
