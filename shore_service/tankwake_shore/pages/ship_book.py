@@ -146,12 +146,6 @@ def _page(
     return page(request, "ship_book.html", sent=sent, field_labels=_LABELS, **content)
 
 
-@router.get("/fleet/book")
-def start() -> Response:
-    """The book is chosen on the page that adds a ship."""
-    return RedirectResponse("/fleet/add", 303)
-
-
 @router.post("/fleet/book")
 def read_book(request: Request, visitor: VisitorDep, form: PostedDep) -> Response:
     """Shows what the book makes; with the action `add`, adds the ship if that is what was last shown."""
