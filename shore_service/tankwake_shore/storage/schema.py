@@ -3,6 +3,7 @@
 from .models import (
     accounts,
     gateways,
+    health,
     ledger,
     packs,
     periods,
@@ -14,6 +15,7 @@ from .models import (
 MODULES = (
     accounts,
     gateways,
+    health,
     ledger,
     packs,
     periods,
