@@ -12,7 +12,10 @@ from .zones import Zone, split_zone
 _HEADER_WITHIN_ROWS = 50
 _MOST_HEADER_ROWS = 3
 _LONGEST_HEADING = 120
+_MOST_COLUMNS = 2000
+_MOST_CELLS_TRIED = 4000  # of text, so that a sheet that is all words is refused quickly
 _FIGURE = re.compile(r"[-+<(]?\d[-\d.,:/ )%]*|\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}(?![a-z]).*", re.DOTALL)
+_NUMBER = re.compile(r"[-+]?\d*[.,]\d+")
 _TIME_PARTS = re.compile(r"(date(?:and)?time|timestamp|date|time|)(?:of)?(.*?)(date(?:and)?time|date|time|)")
 _FORMAT_HINT = re.compile(r"\b(?:[dmy]{2,4}[-/.]){2}[dmy]{2,4}\b|\bhh:?mm(?::ss)?\b|\bhrs\b", re.IGNORECASE)
 
@@ -112,7 +115,7 @@ class Vocabulary:
 
     def meaning(self, heading: str) -> Meaning | None:
         """None for a heading that is not known."""
-        if not heading or len(heading) > _LONGEST_HEADING:
+        if not heading or len(heading) > _LONGEST_HEADING or _NUMBER.fullmatch(heading):
             return None
         if heading not in self._meanings:
             listed = self._listed(plain_key(heading)) if plain_key(heading) else None
@@ -147,7 +150,7 @@ def _header(sheet: Sheet, top: int, bottom: int, vocabulary: Vocabulary) -> Head
     """A blank above a heading is taken as the rest of a merged cell, where that gives a known heading."""
     rows = sheet.rows[top : bottom + 1]
     headings, meanings, spread = [], {}, [""] * len(rows)
-    for index in range(max(map(len, rows))):
+    for index in range(min(max(map(len, rows)), _MOST_COLUMNS)):
         own = [as_text(row[index]) if index < len(row) else "" for row in rows]
         for level, text in enumerate(own):
             merged = not any(own[: level + 1]) and any(own[level + 1 :])
@@ -170,10 +173,14 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
     wordy = [bool(row) and not any(map(is_figure, row)) for row in rows]
     filled = [[as_text(value) for value in row if value != ""] for row in rows]
     is_title = [len(texts) == 1 and not vocabulary.meaning(texts[0]) for texts in filled]
-    candidates = (
-        _header(sheet, top, top + more, vocabulary)
-        for more in range(_MOST_HEADER_ROWS)
-        for top in range(min(len(rows) - more, _HEADER_WITHIN_ROWS))
-        if not more or (all(wordy[top : top + more + 1]) and not is_title[top])
-    )
-    return max(candidates, key=lambda header: header.score)
+    best, cells = _header(sheet, 0, 0, vocabulary), 0
+    for top in range(min(len(rows), _HEADER_WITHIN_ROWS)):
+        for bottom in range(top, min(top + _MOST_HEADER_ROWS, len(rows))):
+            if bottom > top and (is_title[top] or not all(wordy[top : bottom + 1])):
+                break
+            cells += sum(not is_figure(value) for value in rows[bottom] if value != "")
+            if cells > _MOST_CELLS_TRIED:
+                return best
+            header = _header(sheet, top, bottom, vocabulary)
+            best = max(best, header, key=lambda header: (header.score, header.top - header.bottom))
+    return best

@@ -294,4 +294,9 @@ def lay_out(
             cell = sheet.cell(header.bottom, placed.index)
             raise cell.error(f"add the unit to the heading: {', '.join(placed.column.units)}")
     _read_times(layout)
+    stated = {layout.zone, *layout.row_zones.values(), *(placed.zone for placed in layout.placed.values())}
+    if layout.habits.zone and stated - {None, "local", layout.habits.zone}:
+        layout.notes.append(
+            f"{sheet.place}: where the sheet names its own time zone, --utc-offset is not used"
+        )
     return layout

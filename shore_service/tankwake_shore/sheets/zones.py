@@ -10,10 +10,11 @@ from .numbers import plain_signs
 Zone = tzinfo | Literal["local"]  # "local" is ship's time with no offset stated
 
 _OFFSET = r"([-+]) ?(\d\d?)(?::?(\d\d)(?::00)?|[.,](\d\d?))?(?: ?(?:h|hrs?|hours)\b)?"
+_NOT_A_DATE = r"(?![-/.]?\d|st|nd|rd|th| ?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|day|to\b))"
 # Only abbreviations that mean one thing. Any other, such as CST or IST, counts as local time.
 _HOURS = {"cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3, "sgt": 8, "hkt": 8, "jst": 9, "kst": 9}
 _NAMED = re.compile(
-    rf"(?<![a-z])(?:(?:utc|gmt|lt|smt|zone|offset)[ :=(]*{_OFFSET}(?![-/.\d])"
+    rf"(?<![a-z])(?:(?:utc|gmt|lt|smt|zone|offset)[ :=(]*{_OFFSET}{_NOT_A_DATE}"
     r"|(?P<place>(?:africa|america|asia|atlantic|australia|europe|indian|pacific)/[a-z_]+)"
     rf"|(?P<short>{'|'.join(_HOURS)})|(?P<utc>utc|gmt|zulu)"
     r"|(?P<local>l\.?t\.?|smt|lmt|local|(?:ship['’]?s?|board|zone)(?: mean)?(?= time)|[bceimp][sd]t))"

@@ -71,6 +71,14 @@ def test_times_in_every_arrangement(read):
     assert times("Delivery date", "2026-02-17", utc_offset="8") == whole_day
 
 
+@pytest.mark.parametrize(
+    ("title", "start"),
+    [("All times UTC - 1 March 2026", START), ("Kept in GMT + 9.", IN_UTC[0][0]), ("Oilco Ltd", START)],
+)
+def test_a_title_gives_a_zone_only_where_it_names_one(read, title, start):
+    assert read(f"{title}\n{HEADER}{NOTE}", "start") == [(start,)]
+
+
 def test_trade_grades():
     names = {
         ("HFO",): ["RMG 380", "rmk700", "IFO 180", "HSFO", "H.F.O.", "VLSFO RMG380 0.5%", "380 cSt"],
