@@ -121,7 +121,7 @@ def test_a_ship_whose_books_fail_holds_up_no_other_and_is_not_tried_at_once(
 ):
     with shore.writing("test") as work:
         ships.describe_ship(work, box_ship("other"))
-    real, tried = summaries.evidence_of, []
+    real, tried = summaries.History, []
 
     def failing(work, ship_id):
         tried.append(ship_id)
@@ -129,7 +129,7 @@ def test_a_ship_whose_books_fail_holds_up_no_other_and_is_not_tried_at_once(
             raise error
         return real(work, ship_id)
 
-    monkeypatch.setattr(summaries, "evidence_of", failing)
+    monkeypatch.setattr(summaries, "History", failing)
     renewed(shore), renewed(shore)
     assert tried == ["box", "other"]
     assert "not_checked" in kinds(shore) and glance(shore, "other").freshness == "current"

@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query, UploadFile
 from ..documents import Document
 from ..ledger.entries import Entry
 from ..ledger.findings import Finding
-from ..ledger.report import Day, Report, build_report, daily
+from ..ledger.report import Day, Report
 from ..logs.options import ImportOptions
 from ..services import ledger
+from ..services.history import History
 from ..services.ledger import Revision
-from ..services.report_inputs import factors_of
 from ..times import optional_time
 from ..web.access import ReadingDep, VisitorDep
 from ..web.paging import PagingDep
@@ -69,7 +69,7 @@ def withdraw_entry(visitor: VisitorDep, ship_id: str, number: int, withdrawal: W
 @router.get("/ledger/findings")
 def findings(work: ReadingDep, ship_id: str, paging: PagingDep) -> list[Finding]:
     """Over all the readings, proposed bunkerings among them."""
-    return paging.of(ledger.evidence_of(work, ship_id).books.findings)
+    return paging.of(History(work, ship_id).findings())
 
 
 @router.get("/ledger/days")
@@ -78,7 +78,7 @@ def days(
 ) -> list[Day]:
     """Fuel burnt and CO2 for each day, in UTC."""
     period_s = optional_time(start, "start"), optional_time(end, "end")
-    return paging.of(daily(ledger.evidence_of(work, ship_id), *period_s, factors=factors_of(work, ship_id)))
+    return paging.of(History(work, ship_id).days(*period_s)[0])
 
 
 @router.get("/report")
@@ -91,9 +91,4 @@ def report(
 ) -> Report:
     """Fuel burnt and CO2 from `start` to `end` (ISO 8601); without them, as far as the stock is known."""
     period_s = optional_time(start, "start"), optional_time(end, "end")
-    return build_report(
-        ledger.evidence_of(work, ship_id),
-        *period_s,
-        monte_carlo_seed=monte_carlo_seed,
-        factors=factors_of(work, ship_id),
-    )
+    return History(work, ship_id).report(*period_s, monte_carlo_seed)

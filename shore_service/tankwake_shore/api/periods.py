@@ -6,6 +6,7 @@ from ..documents import Document
 from ..ledger.entries import Moment
 from ..services import periods
 from ..services.changes import LogPage, log_page
+from ..services.closing import freeze_apart, prepare_closing, prepare_revision
 from ..services.periods import PeriodState, RevisionState
 from ..services.ships import get_ship
 from ..signing import public_pem
@@ -33,8 +34,11 @@ def list_periods(work: ReadingDep, ship_id: str, paging: PagingDep) -> list[Peri
 @router.post("/periods", status_code=201)
 def close_period(visitor: VisitorDep, ship_id: str, closing: Closing) -> RevisionState:
     """By default from the end of the latest closed period, as far as the stock is known."""
-    with visitor.writing() as work:
-        return periods.close_period(work, ship_id, closing.start, closing.end).state
+    return freeze_apart(
+        visitor.shore,
+        visitor.writing,
+        lambda work: prepare_closing(work, ship_id, closing.start, closing.end),
+    )
 
 
 @router.get("/periods/{period}")
@@ -45,15 +49,18 @@ def get_period(work: ReadingDep, ship_id: str, period: int) -> PeriodState:
 @router.post("/periods/{period}/revisions", status_code=201)
 def revise_period(visitor: VisitorDep, ship_id: str, period: int, revising: Revising) -> RevisionState:
     """Freeze a closed period again, from today's inputs. The earlier revisions stay."""
-    with visitor.writing() as work:
-        return periods.revise_period(work, ship_id, period, revising.reason).state
+    return freeze_apart(
+        visitor.shore, visitor.writing, lambda work: prepare_revision(work, ship_id, period, revising.reason)
+    )
 
 
 @router.get("/periods/{period}/revisions/{revision}/bundle", response_class=Response)
-def download_bundle(work: ReadingDep, ship_id: str, period: int, revision: int) -> Response:
-    """The zip that `tankwake audit verify` checks."""
+def download_bundle(
+    work: ReadingDep, ship_id: str, period: int, revision: int, whole_history: bool = False
+) -> Response:
+    """The zip that `tankwake audit verify` checks. `whole_history` adds all that lies before the period."""
     frozen = periods.get_frozen(work, ship_id, period, revision)
-    return attachment(frozen.bundle(), f"{frozen.file_stem}.zip", "application/zip")
+    return attachment(frozen.bundle(whole_history), f"{frozen.file_stem}.zip", "application/zip")
 
 
 @router.get("/periods/{period}/revisions/{revision}/shore-key", response_class=Response)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError, TooLargeError
-from .contents import BATCHES, MANIFEST, SIGNATURE, Listed, Members, sha256
+from .contents import BATCHES, HISTORY, MANIFEST, SIGNATURE, Listed, Members, sha256
 
 MAX_BYTES = 1_000_000_000  # of the zip, and of its members together
 MAX_MEMBER_BYTES = 64_000_000
@@ -38,7 +38,12 @@ def write_zip(members: Members) -> bytes:
         for name in sorted(members, key=lambda name: ("/" in name, name)):
             info = zipfile.ZipInfo(name)
             info.external_attr = 0o100644 << 16
-            archive.writestr(info, members[name], zipfile.ZIP_DEFLATED, 1 if name.startswith(BATCHES) else 6)
+            archive.writestr(
+                info,
+                members[name],
+                zipfile.ZIP_DEFLATED,
+                1 if name.endswith(".bin") and name.startswith((BATCHES, HISTORY)) else 6,
+            )
     return out.getvalue()
 
 
@@ -72,13 +77,20 @@ class Archive:
         except _DAMAGE as error:
             raise InputError(f"{name}: damaged in the zip ({error})") from error
 
+    def history(self) -> dict[str, bytes]:
+        """The members that hold what lies before the opening state, if the auditor asked for them."""
+        return {name: self.read(name) for name in self._infos if name.startswith(HISTORY) and name != HISTORY}
+
     def read_listed(self, listed: Mapping[str, Listed]) -> tuple[dict[str, bytes], list[str]]:
         """The members that can be read, and every way in which the zip departs from the list."""
         problems = [f"{name}: {count} times in the zip" for name, count in self._counts.items() if count > 1]
         folders = {name.partition("/")[0] + "/" for name in listed if "/" in name}  # as other tools add
         for name, info in self._infos.items():
             if not (
-                name in listed or name in (MANIFEST, SIGNATURE) or (name in folders and not info.file_size)
+                name in listed
+                or name in (MANIFEST, SIGNATURE)
+                or name.startswith(HISTORY)
+                or (name in folders and not info.file_size)
             ):
                 problems.append(f"{name[:200]}: added; the manifest does not list it")
         members = {}

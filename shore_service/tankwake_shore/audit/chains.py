@@ -23,7 +23,7 @@ def joined(batches: Iterable[Received]) -> bytes:
     return b"".join([_FRAME.pack(len(message), received_s) + message for message, received_s in batches])
 
 
-def plan_files(gateway_id: str, batches: Iterable[Received]) -> dict[str, int]:
+def plan_files(gateway_id: str, batches: Iterable[Received], folder: str = BATCHES) -> dict[str, int]:
     counts, room = list[int](), 0
     for message, _ in batches:
         if room <= 0:
@@ -31,7 +31,7 @@ def plan_files(gateway_id: str, batches: Iterable[Received]) -> dict[str, int]:
             room = _MEMBER_BYTES
         counts[-1] += 1
         room -= _FRAME.size + len(message)
-    return {f"{BATCHES}{gateway_id}-{number:03}.bin": count for number, count in enumerate(counts, 1)}
+    return {f"{folder}{gateway_id}-{number:03}.bin": count for number, count in enumerate(counts, 1)}
 
 
 def split(content: bytes) -> Iterator[Received]:
@@ -61,7 +61,7 @@ class Walk:
 
     @property
     def run(self) -> Run:
-        return Run.of(self.chain.id, self.batches)
+        return Run.of(self.chain.id, self.batches, self.chain.anchor)
 
     def _pass(self, gap: RecordedGap) -> None:
         self.gaps.append(gap)
@@ -126,6 +126,8 @@ def walk(chain: Chain, members: Members, most_problems: int = 10) -> Walk:
             f"{chain.key_member}: its fingerprint is {fingerprint(key)}, not {chain.fingerprint}"
         )
     found = Walk(chain, record.chain_start(bytes.fromhex(chain.id)))
+    if chain.after_seq and chain.after_head:
+        found.last_seq, found.head = chain.after_seq, bytes.fromhex(chain.after_head)
     found.heads.add(found.head)
     for name in chain.files:
         try:

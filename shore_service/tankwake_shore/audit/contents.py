@@ -14,7 +14,10 @@ from ..capacity.model import SourceFile
 from ..documents import Document, describe_errors
 from ..errors import InputError
 from ..ledger.entries import Moment
+from ..ledger.opening import LEAD_S, Opening
+from ..readings.judging import Anchor
 from ..ships.description import Identifier, ShipDescription
+from ..times import LAST_S
 
 MANIFEST = "manifest.json"
 SIGNATURE = "manifest.sig"
@@ -27,7 +30,10 @@ LOG = "log.json"
 GATEWAYS = "gateways.json"
 PACKS = "packs.json"
 TABLES = "tables.json"
+OPENING = "opening.json"
+CLOSING = "closing.json"
 BATCHES = "batches/"
+HISTORY = "history/"  # what lies before the opening state; the chains vouch for it, not the manifest
 SECTIONS = "sections/"
 
 CLOSE, REVISE = "close period", "revise period"  # actions in the log
@@ -53,7 +59,7 @@ class Listed(Document):
 
 
 class Manifest(Document):
-    format: Literal["tankwake-bundle/1"]
+    format: Literal["tankwake-bundle/1", "tankwake-bundle/2"]
     ship_id: Identifier
     period: Count
     revision: Count
@@ -83,6 +89,10 @@ class Chain(Document):
     head: Digest
     gaps: list[RecordedGap]
     files: dict[_Name, Count]  # the members that hold its batches, in order, and how many each holds
+    # Where the chain stood before those batches, unless they are its first.
+    after_seq: Count = 0
+    after_head: Digest | None = None
+    anchor: Anchor | None = None  # by which their times are judged
 
     @property
     def id(self) -> str:
@@ -91,6 +101,29 @@ class Chain(Document):
     @property
     def key_member(self) -> str:
         return f"keys/{self.id}.pem"
+
+
+class Extent(Document):
+    """Which of a ship's evidence a bundle holds, and the state in which the ledger takes it up."""
+
+    state: Opening | None = None  # null: it begins with her first reading
+    until: Moment | None = None  # null: it goes as far as the shore had any
+
+    @property
+    def scans_s(self) -> tuple[int, int]:
+        """The first and the last time of the scans that count."""
+        return self.state.at if self.state else 0, LAST_S if self.until is None else self.until
+
+    @property
+    def entries_s(self) -> tuple[int, int]:
+        """Every entry that touches this span is in the bundle."""
+        return self.state.at - LEAD_S if self.state else 0, self.scans_s[1]
+
+
+class Closing(Document):
+    """The state at the last cut up to the period's end, with which the next period can open."""
+
+    state: Opening | None
 
 
 class PackRecord(Document):

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from ..ledger.opening import Opening
 from .figures import Figures, read_figures
 from .statement import Statement
 
@@ -69,6 +70,12 @@ def _compare(path: list[str], before: Any, after: Any) -> Iterator[Difference]:
             yield Difference(path=path, before=before, after=after)
     else:
         yield Difference(path=path, before=_shown(before), after=_shown(after))
+
+
+def state_differences(before: Opening | None, after: Opening | None) -> list[Difference]:
+    """Where two states of the ledger differ."""
+    first, second = (state and state.model_dump(mode="json") for state in (before, after))
+    return list(_compare([], first, second))
 
 
 def stray_fields(text: bytes, stated: Statement | Figures) -> list[str]:

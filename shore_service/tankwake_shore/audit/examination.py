@@ -7,15 +7,25 @@ from pathlib import Path
 from ..changelog import LogLine
 from ..errors import InputError, ShoreError
 from ..ledger.report import METHOD_VERSION
+from ..times import LAST_S
 from . import contents
 from .archive import Archive, open_archive
 from .chains import Walk, walk
-from .contents import Chain, Manifest, Members, PackRecord, parsed
+from .contents import Chain, Closing, Manifest, Members, parsed
+from .continuity import (
+    Opened,
+    closes_into,
+    closing_state,
+    earlier_problems,
+    history_problems,
+    state_problems,
+    taken_on_trust,
+)
 from .differences import compare, stray_fields
 from .figures import figures_of, read_figures
 from .inputs import Inputs
 from .log_checks import log_problems, replaced_inputs
-from .notices import notices
+from .notices import notices, overlaps
 from .pack_checks import digest_problems, rebuilding_problems
 from .statement import sections
 from .verdict import GatewaySeen, Verdict
@@ -31,6 +41,8 @@ _ALWAYS = {
     contents.GATEWAYS,
     contents.PACKS,
     contents.TABLES,
+    contents.OPENING,
+    contents.CLOSING,
 }
 
 
@@ -68,30 +80,18 @@ def _pin_problems(chains: Sequence[Chain], pins: Sequence[str]) -> Iterator[str]
         yield from (f"{contents.GATEWAYS}: gateway {one} is not pinned" for one in given if one not in pins)
 
 
-def _earlier_problems(
-    path: Path, shore_keys: Sequence[bytes], later: Members, log: Sequence[LogLine], walks: Sequence[Walk]
-) -> Iterator[str]:
+def _check_earlier(verdict: Verdict, path: Path, shore_keys: Sequence[bytes], later: Opened) -> bool:
+    """Returns whether the earlier bundle closes at the cut at which this one opens."""
     with open_archive(path) as archive:
         try:
-            members, problems = archive.read_listed(_signed_manifest(archive, shore_keys)[0].members)
+            manifest = _signed_manifest(archive, shore_keys)[0]
+            members, problems = archive.read_listed(manifest.members)
         except InputError as error:
-            members, problems = {}, [str(error)]
+            problems = [str(error)]
     if problems:
         raise InputError(f"{path.name}, the earlier bundle: {problems[0]}")
-    then = parsed(members, contents.LOG, list[LogLine])
-    if [line.head for line in log[: len(then)]] != [line.head for line in then]:
-        yield f"{contents.LOG}: does not continue the log of {path.name}"
-    for name in members:
-        if name.startswith(("tables/", "originals/")) and later.get(name) != members[name]:
-            yield f"{name}: not as {path.name} has it"
-    described = {one.version: one.ship for one in parsed(later, contents.PACKS, list[PackRecord])}
-    for pack in parsed(members, contents.PACKS, list[PackRecord]):
-        if described.get(pack.version) != pack.ship:
-            yield f"{contents.PACKS}: pack {pack.version} is not as {path.name} has it"
-    heads = {found.chain.fingerprint: found.heads for found in walks}
-    for chain in parsed(members, contents.GATEWAYS, list[Chain]):
-        if bytes.fromhex(chain.head) not in heads.get(chain.fingerprint, ()):
-            yield f"gateway {chain.id}: lacks record {chain.last_seq} as {path.name} has it"
+    verdict.problems.extend(earlier_problems(manifest, members, path.name, later))
+    return closes_into(manifest, members, later) is not None
 
 
 def _recompute(
@@ -110,6 +110,15 @@ def _recompute(
         verdict.problems.append(f"{contents.REPORT}: and {len(apart) - _SHOWN} more differences")
     stray = stray_fields(members[contents.REPORT], stated)
     verdict.problems += [f"{contents.REPORT}: {place} is no part of a report" for place in stray]
+    extent, evidence = inputs.extent, basis.evidence
+    if extent.scans_s[0] > manifest.start or (
+        extent.until and (evidence.needed_until_s(manifest.end) or LAST_S) > extent.until
+    ):
+        verdict.problems.append(f"{contents.OPENING}: the bundle holds less evidence than the period needs")
+    if len(evidence.timeline):
+        closing = parsed(members, contents.CLOSING, Closing).state
+        due = closing_state(evidence, extent, manifest.end)
+        verdict.problems += state_problems(contents.CLOSING, closing, due, "the readings")
     verdict.notices += notices(inputs, basis.evidence, report)
     if manifest.revision > 1:
         previous = figures_of(read_figures(contents.member(members, contents.PREVIOUS_REPORT)))
@@ -159,9 +168,19 @@ def _examine(
         verdict.problems.extend(rebuilding_problems(inputs.publications))
     with _noting(verdict, contents.LOG):
         verdict.problems.extend(log_problems(manifest, members, inputs, log))
+    opened = Opened(manifest, members, inputs, log, walks)
+    verdict.opening_by = "nothing" if inputs.extent.state else "first reading"
     if earlier:
         with _noting(verdict, earlier.name):
-            verdict.problems.extend(_earlier_problems(earlier, shore_keys, members, log, walks))
+            if _check_earlier(verdict, earlier, shore_keys, opened):
+                verdict.opening_by = "earlier bundle"
+    with _noting(verdict, contents.HISTORY):
+        if history := archive.history():
+            verdict.problems.extend(history_problems(opened, history))
+            verdict.opening_by = "whole history"
+    with _noting(verdict, contents.LOG):
+        verdict.notices += taken_on_trust(opened) if verdict.opening_by == "nothing" else ()
+        verdict.notices += overlaps(manifest, log)
     if not any(found.problems for found in walks):
         with _noting(verdict, contents.REPORT):
             _recompute(verdict, manifest, members, inputs, walks)

@@ -1,7 +1,8 @@
 """Reading a frozen report's inputs back from its members."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from tankwake_tables import manifest
 from tankwake_tables.errors import FormatError
@@ -14,10 +15,10 @@ from ..ledger.entries import Entry
 from ..ledger.evidence import Evidence
 from ..packs.build import BuiltPack
 from ..packs.history import Publication, PublishedTable
-from ..readings.unpack import Run, unpack
+from ..readings.unpack import Run, StoredBatch, unpack
 from ..ships.description import ShipDescription
 from . import contents
-from .contents import Chain, Members, PackRecord, TableRecord, member, parsed
+from .contents import Chain, Extent, Members, PackRecord, TableRecord, member, parsed
 from .statement import Basis
 
 
@@ -31,11 +32,17 @@ def _pack(members: Members, version: int) -> BuiltPack:
     return BuiltPack(body, {digest: member(members, contents.part_member(digest)) for digest in digests})
 
 
+@lru_cache(maxsize=64)
+def _lookup(name: str, content: bytes) -> TableLookup:
+    """Each click on a closed report's trail reads the same tables."""
+    return TableLookup(parsed({name: content}, name, CapacityTable))
+
+
 def _publications(members: Members, records: Sequence[TableRecord]) -> list[Publication]:
     tables = {}
     for one in records:
-        source = parsed(members, contents.table_member(one.tank, one.version), CapacityTable)
-        tables[one.tank, one.version] = PublishedTable(one.version, TableLookup(source))
+        name = contents.table_member(one.tank, one.version)
+        tables[one.tank, one.version] = PublishedTable(one.version, _lookup(name, member(members, name)))
     found = []
     for pack in parsed(members, contents.PACKS, list[PackRecord]):
         if lacking := pack.table_versions.items() - tables.keys():
@@ -57,6 +64,7 @@ class Inputs:
     entries: dict[int, Entry]
     factors: Factors
     section_inputs: dict[str, bytes]
+    extent: Extent = field(default_factory=Extent)
 
     @classmethod
     def read(cls, members: Members) -> "Inputs":
@@ -73,6 +81,7 @@ class Inputs:
                 for name in members
                 if name.startswith(contents.SECTIONS)
             },
+            parsed(members, contents.OPENING, Extent) if contents.OPENING in members else Extent(),
         )
 
     def member_names(self) -> set[str]:
@@ -87,5 +96,12 @@ class Inputs:
         }
 
     def basis(self, runs: Sequence[Run]) -> Basis:
-        evidence = Evidence(self.ship, unpack(runs), self.publications, self.entries)
+        """With the runs of batches that `chains` name."""
+        scans, (from_s, until_s) = unpack(runs), self.extent.scans_s
+        scans = scans.select((scans.time_s >= from_s) & (scans.time_s <= until_s))
+        evidence = Evidence(self.ship, scans, self.publications, self.entries, self.extent.state)
         return Basis(evidence, self.factors, self.section_inputs)
+
+    def runs(self, batches: Mapping[str, Sequence[StoredBatch]]) -> list[Run]:
+        """Of each gateway's batches as `chains` name them, by gateway id."""
+        return [Run.of(chain.id, batches[chain.id], chain.anchor) for chain in self.chains]

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from ..errors import ConflictError
 from ..ledger.evidence import Evidence
 from ..presentation.cells import Table
-from ..readings.unpack import Run, StoredBatch
+from ..readings.unpack import StoredBatch
 from . import contents, examination, readings
 from . import export as exporting
 from .contents import Members
@@ -71,5 +71,5 @@ class Trail:
 
 def trail(members: Members, batches: Mapping[str, Sequence[StoredBatch]]) -> Trail:
     """The trail of a closed report, from its members and each gateway's batches."""
-    runs = [Run.of(gateway_id, stored) for gateway_id, stored in batches.items()]
-    return Trail(Inputs.read(members).basis(runs).evidence)
+    inputs = Inputs.read(members)
+    return Trail(inputs.basis(inputs.runs(batches)).evidence)

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..changelog import LogLine, first_break
-from ..ledger.entries import KINDS, parse_entry
+from ..ledger.entries import span_of
 from ..ships.description import ShipDescription
 from ..times import iso, parse_time
 from . import contents
 from .contents import Chain, Listed, Manifest, Members, sha256
 from .figures import read_figures
 from .inputs import Inputs
+from .log_cut import first_cut_break, logged_entries, subject_of, voyages_outside
 from .statement import sections
 
 _NOT_LOGGED = f"not as {contents.LOG} has it"
@@ -52,15 +53,22 @@ def _facts(log: Sequence[LogLine], *actions: str) -> list[dict[str, Any]]:
     return [line.facts for line in log if line.action in actions]
 
 
-def _entries(inputs: Inputs, log: Sequence[LogLine]) -> Iterator[str]:
-    logged = {}
-    for line in log:
-        verb, _, kind = line.action.partition(" ")
-        if kind in KINDS and verb in ("enter", "correct", "withdraw"):
-            logged[line.facts["number"]] = None if verb == "withdraw" else parse_entry(line.facts["entry"])
-    for number in sorted(logged.keys() | inputs.entries.keys()):
+def entry_problems(inputs: Inputs, log: Sequence[LogLine]) -> Iterator[str]:
+    """Where the bundle's entries are not those that the log leaves in force for its extent."""
+    logged, (from_s, until_s) = logged_entries(log), inputs.extent.entries_s
+    due = {n for n, entry in logged.items() if span_of(entry)[1] >= from_s and span_of(entry)[0] <= until_s}
+    for number in sorted(due | inputs.entries.keys()):
         if logged.get(number) != inputs.entries.get(number):
             yield f"{contents.ENTRIES}: entry {number} is {_NOT_LOGGED}"
+
+
+def section_problems(manifest: Manifest, inputs: Inputs, log: Sequence[LogLine]) -> Iterator[str]:
+    """Likewise for the voyages of the period, and the factors."""
+    outside = voyages_outside(log, manifest.start, manifest.end)
+    lines = [line for line in log if subject_of(line) not in outside]
+    for name in sorted(inputs.section_inputs.keys() & sections().keys()):
+        for problem in sections()[name].check_log(inputs.section_inputs[name], inputs.factors, lines):
+            yield f"{contents.section_member(name)}: {problem}"
 
 
 def _packs(inputs: Inputs, log: Sequence[LogLine], closed_s: int) -> Iterator[str]:
@@ -137,15 +145,13 @@ def _closing(manifest: Manifest, members: Members, inputs: Inputs, log: Sequence
 def log_problems(
     manifest: Manifest, members: Members, inputs: Inputs, log: Sequence[LogLine]
 ) -> Iterator[str]:
-    if number := first_break(manifest.ship_id, log):
+    if number := (first_cut_break if inputs.extent.state else first_break)(manifest.ship_id, log):
         yield f"{contents.LOG}: the chain breaks at line {number}"
     described = [ShipDescription(**facts["description"]) for facts in _facts(log, "describe ship")[-1:]]
     if described != [inputs.ship] or inputs.ship.id != manifest.ship_id:
         yield f"{contents.SHIP}: {_NOT_LOGGED}"
-    yield from _entries(inputs, log)
+    yield from entry_problems(inputs, log)
     yield from _packs(inputs, log, manifest.closed_at)
     yield from _gateways(inputs, log)
     yield from _closing(manifest, members, inputs, log)
-    for name in sorted(inputs.section_inputs.keys() & sections().keys()):
-        for problem in sections()[name].check_log(inputs.section_inputs[name], inputs.factors, log):
-            yield f"{contents.section_member(name)}: {problem}"
+    yield from section_problems(manifest, inputs, log)

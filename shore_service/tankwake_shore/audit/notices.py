@@ -1,11 +1,13 @@
 """What an auditor should know about a bundle, though it is no fault of the bundle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from ..changelog import LogLine
 from ..emissions.factor_sets import shipped_sets
 from ..ledger.evidence import Evidence
 from ..ledger.report import Report
-from ..times import iso
+from ..times import iso, parse_time
+from .contents import CLOSE, Manifest
 from .inputs import Inputs
 
 _GAPS = {
@@ -41,10 +43,22 @@ def _packs(inputs: Inputs, evidence: Evidence, report: Report) -> Iterator[str]:
         (agreement.replay_mismatches, "carry a mass that their pack does not give"),
         (agreement.beyond_tolerance, "carry a mass that their source table does not give"),
         (report.quality.hand_entered_readings, "were entered by hand, and no gateway signed them"),
+        (report.quality.reported_robs, "are ROBs as the ship reported them"),
         (report.quality.disregarded_readings, "were set aside by an entry"),
     ):
         if count:
             yield f"{count} readings {what}"
+
+
+def overlaps(manifest: Manifest, log: Sequence[LogLine]) -> Iterator[str]:
+    """The other periods that were closed over some of the same time."""
+    for facts in (line.facts for line in log if line.action == CLOSE):
+        start_s, end_s = parse_time(facts["start"]), parse_time(facts["end"])
+        if facts["period"] != manifest.period and start_s < manifest.end and end_s > manifest.start:
+            yield (
+                f"period {facts['period']}, {facts['start']} to {facts['end']}, overlaps this one: "
+                "their totals must not be added"
+            )
 
 
 def notices(inputs: Inputs, evidence: Evidence, report: Report) -> Iterator[str]:

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from tankwake_tables import batch, envelope, flags, record
 
 from .. import signing
+from ..arrays import Ints
 from ..errors import NotFoundError
 from ..ledger.entries import Moment
 from ..ledger.evidence import Evidence
@@ -142,15 +143,24 @@ def _listed(evidence: Evidence, tank: WeighedTank, moment: int) -> ListedReading
     return found
 
 
+def _listed_moments(evidence: Evidence, tank: WeighedTank) -> Ints:
+    read = (tank.series.piece >= 0) & ~tank.series.carried
+    if (rows := evidence.scans.readings.get(tank.series.tank.number)) is not None:
+        read[evidence.timeline.scan >= 0] |= rows["tank"] != 0
+    return np.flatnonzero(read)
+
+
+def listed_times_s(evidence: Evidence, tank_id: str) -> Ints:
+    """The times of all the readings that `list_readings` pages through."""
+    return evidence.timeline.time_s[_listed_moments(evidence, _tank(evidence, tank_id))]
+
+
 def list_readings(
     evidence: Evidence, tank_id: str, offset: int, limit: int, from_s: int | None = None
 ) -> ReadingList:
     """Oldest first, by gauge and by hand. `offset` counts from the first at or after `from_s`."""
     tank, line = _tank(evidence, tank_id), evidence.timeline
-    read = (tank.series.piece >= 0) & ~tank.series.carried
-    if (rows := evidence.scans.readings.get(tank.series.tank.number)) is not None:
-        read[line.scan >= 0] |= rows["tank"] != 0
-    moments = np.flatnonzero(read)
+    moments = _listed_moments(evidence, tank)
     offset += int(np.searchsorted(line.time_s[moments], from_s or 0))
     shown = [_listed(evidence, tank, moment) for moment in moments[offset : offset + limit].tolist()]
     return ReadingList(total=len(moments), offset=offset, readings=shown)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -15,6 +16,7 @@ from .section import Section as Section
 from .sections import voyages
 
 
+@cache
 def sections() -> dict[str, Section]:
     """Every section of a report, by name."""
     return {section.name: section for section in (voyages.SECTION,)}

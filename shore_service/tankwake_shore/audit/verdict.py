@@ -1,6 +1,7 @@
 """What the verifier says of a bundle."""
 
 import re
+from typing import Literal
 
 from pydantic import BaseModel
 
@@ -38,6 +39,8 @@ class Verdict(BaseModel):
     log_head: str | None = None
     gateways: list[GatewaySeen] = []
     readings: int | None = None
+    # What shows the state in which the period opens.
+    opening_by: Literal["first reading", "earlier bundle", "whole history", "nothing"] = "first reading"
 
 
 def parse_fingerprint(text: str) -> str:

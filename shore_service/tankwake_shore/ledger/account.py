@@ -112,9 +112,9 @@ class Account:
         return Sum.weighted((one.co2_kg(factors), 1) for one in self.fuels.values())
 
 
-def out_of_reach(evidence: Evidence, book: FuelBook, start_s: int, end_s: int) -> Finding:
+def out_of_reach(evidence: Evidence, book: FuelBook, start_s: int, end_s: int, at_s: int) -> Finding:
+    """The finding for a period whose start or end, `at_s`, lies beyond the fuel's stocktakes."""
     line, fuel = evidence.timeline, book.fuel
-    at_s = end_s if book.reaches(start_s) else start_s
     message = f"there are not two times at which every tank of {fuel} has a mass"
     if len(book.time_s) > 1:
         known = (
@@ -165,7 +165,9 @@ def account(evidence: Evidence, start_s: int, end_s: int) -> Account:
     for fuel, book in books.fuels.items():
         if not (book.reaches(start_s) and book.reaches(end_s)):
             if book.has_tank(start_s, end_s):
-                findings.append(out_of_reach(evidence, book, start_s, end_s))
+                findings.append(
+                    out_of_reach(evidence, book, start_s, end_s, end_s if book.reaches(start_s) else start_s)
+                )
         elif not any(one.blocking and one.fuel == fuel for one in findings):
             burnt = book.batches_kg(start_s, end_s, books.batches, evidence.ship.mass_basis)
             found = FuelAccount(

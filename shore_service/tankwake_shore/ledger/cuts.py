@@ -81,7 +81,10 @@ class Cutter:
             return None
         weighing = next(weighing for weighing in reversed(reading.weighings) if weighing.since_s <= at_s)
         carried, taken = reading.carried_until_s >= at_s, reading.taken
-        if not carried and (taken.sounding.until or 0) < at_s:
+        changed = weighing.since_s != reading.read_s or any(
+            reading.read_s < edge_s <= at_s for edge_s in tank.series.edges_s()
+        )
+        if not carried and (changed or (taken.sounding.until or 0) < at_s):
             return None
         trim_m, list_deg = (None if math.isnan(angle) else angle for angle in taken.attitude)
         return StandingSounding(
@@ -107,6 +110,7 @@ class Cutter:
             held_m3=None if held_m3 is None or math.isnan(held_m3) else held_m3,
             unread=bool(series.unread[moment]),
             left_out=bool(series.left_out[moment]),
+            faulty_since=series.faulty_since(self._evidence.scans, at_s),
             standing=self._standing(tank, moment),
         )
 
@@ -143,9 +147,13 @@ class Cutter:
         named = {batch for fuel in fuels.values() for batch in fuel.burnt_mix}
         for state in [*tanks.values(), *(fuel.reported for fuel in fuels.values() if fuel.reported)]:
             named |= {state.declared, *state.mix, *(state.standing.mix if state.standing else ())}
+        before = self._evidence.opening
         unnoted = (finding for finding in books.findings if finding.kind == "proposed_bunkering")
         return Opening(
             at=at_s,
+            known_from=before.known_from
+            if before
+            else max(int(book.time_s[0]) for book in books.fuels.values()),
             entered_from=self._entered_from_s(at_s),
             tanks=tanks,
             fuels=fuels,

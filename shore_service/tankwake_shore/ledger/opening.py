@@ -36,6 +36,7 @@ class TankState(Document):
     held_m3: float | None  # at the base temperature, as last taken account of
     unread: bool  # it has no gauge, and has never been sounded
     left_out: bool  # and a round has passed it by
+    faulty_since: Moment | None = None  # if its gauge has given no sound reading since then
     standing: StandingSounding | None = None
 
 
@@ -59,6 +60,7 @@ class FuelState(Document):
 
 class Opening(Document):
     at: Moment
+    known_from: Moment  # since when every fuel's stock has been known
     entered_from: Moment = Field(description="Soundings and reports dated before this lie before the cut")
     tanks: dict[str, TankState]
     fuels: dict[str, FuelState]

@@ -1,5 +1,8 @@
 """How good the data behind a total are."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 from pydantic import BaseModel
 
@@ -64,8 +67,9 @@ def quality_of(
     """Readings are counted over `counted_s`, both ends included; by default over the period."""
     from_s, to_s = counted_s or (start_s, end_s)
     scans, line_s = evidence.scans, evidence.timeline.time_s
-    inside = (scans.time_s >= from_s) & (scans.time_s <= to_s)
-    scans = scans if inside.all() else scans.select(inside)
+    scans = scans.select(
+        np.arange(np.searchsorted(scans.time_s, from_s), np.searchsorted(scans.time_s, to_s, "right"))
+    )
     part = slice(np.searchsorted(line_s, from_s), np.searchsorted(line_s, to_s, side="right"))
     bits = np.concatenate([series.flags[part] for series in evidence.tanks])
     bits = bits[bits != 0]
@@ -95,4 +99,37 @@ def quality_of(
         gateways=np.unique(scans.gateway_id).tolist(),
         pack_versions_used=[version for version in np.unique(scans.rows["pack_version"]).tolist() if version],
         gateway=check_agreement(scans, evidence.publications),
+    )
+
+
+def joined_quality(parts: Sequence[tuple[int, Quality]]) -> Quality:
+    """Of adjacent periods, each with its length in seconds. No gap may span two of them."""
+    qualities, whole_s = [quality for _, quality in parts], sum(length_s for length_s, _ in parts)
+    missed_pct: dict[str, float] = {}
+    for length_s, quality in parts:
+        for fuel, pct in quality.coverage_by_fuel_pct.items():
+            missed_pct[fuel] = missed_pct.get(fuel, 0) + (100 - pct) * length_s / whole_s
+    coverage = {fuel: 100 - missed_pct[fuel] for fuel in sorted(missed_pct)}
+    gaps = sorted(
+        (gap for quality in qualities for gap in quality.gaps),
+        key=lambda gap: (gap.start - gap.end, gap.start, gap.fuel),
+    )
+    counts = [name for name, field in Quality.model_fields.items() if field.annotation is int]
+    agreement = {
+        name: (max if name.startswith("max_") else sum)(
+            [getattr(quality.gateway, name) for quality in qualities]
+        )
+        for name in vars(Agreement())
+    }
+    return Quality(
+        coverage_pct=min(coverage.values()),
+        coverage_by_fuel_pct=coverage,
+        gaps=gaps[:_GAPS_LISTED],
+        flagged_readings=sum((Counter(quality.flagged_readings) for quality in qualities), Counter()),
+        gateways=sorted({gateway for quality in qualities for gateway in quality.gateways}),
+        pack_versions_used=sorted(
+            {version for quality in qualities for version in quality.pack_versions_used}
+        ),
+        gateway=Agreement(**agreement),
+        **{name: sum(getattr(quality, name) for quality in qualities) for name in counts},
     )

@@ -12,6 +12,7 @@ from .operations import NOISE
 
 LOOKBACK_S = 3 * 86_400  # a slow climb bears on no stocktake that is older than this when it shows
 _PAUSE_S = 2 * 3600  # a climb that resumes within this time is the same one
+_ROUNDING_KG = 1e-7  # so that of points which are level but for rounding, the latest counts
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ class Curve:
 
     def _foot(self, start: int, end: int) -> int:
         kg = self.kg[start:end]
-        return start + int(np.flatnonzero(kg <= kg.min() + NOISE * self.random_kg[start:end])[-1])
+        return start + int(
+            np.flatnonzero(kg <= kg.min() + _ROUNDING_KG + NOISE * self.random_kg[start:end])[-1]
+        )
 
     def _top(self, last: int) -> int:
         time_s, kg, random_kg = self.time_s, self.kg, self.random_kg
@@ -84,7 +87,8 @@ class Curve:
         if start >= cut:
             return []
         kg, reach_kg = self.kg[start:cut], self.reach_kg[start:cut]
-        kept = {start + int(kg.argmin()), start + int((kg + reach_kg).argmin()), self._foot(start, cut)}
+        lowest = (np.flatnonzero(curve <= curve.min() + _ROUNDING_KG)[-1] for curve in (kg, kg + reach_kg))
+        kept = {*(start + int(point) for point in lowest), self._foot(start, cut)}
         return [
             Low(
                 at=int(self.time_s[point]),

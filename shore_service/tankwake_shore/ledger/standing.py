@@ -1,10 +1,9 @@
 """How a ship's books stand at their last reading, in few enough figures to be stored."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 
-import numpy as np
 from pydantic import BaseModel
 
 from tankwake_tables import flags
@@ -13,7 +12,7 @@ from ..emissions.factors import Factors
 from .entries import Moment
 from .evidence import Evidence
 from .findings import Finding
-from .report import build_report, period_of
+from .report import Report, build_report, period_of
 
 FINDINGS_KEPT = 20  # of each kind
 _OF_REPORT = ("start", "end", "co2_t", "co2_expanded_uncertainty_t")
@@ -53,30 +52,34 @@ class Standing(BaseModel):
 
 def _dead_gauges(evidence: Evidence) -> Iterator[DeadGauge]:
     scans = evidence.scans
-    if not len(scans):
-        return
     for series in evidence.tanks:
-        if series.tank.gauge is None:
-            continue
-        readings = scans.readings.get(series.tank.number)
-        if readings is None:
-            yield DeadGauge(tank_id=series.tank.id, since=int(scans.time_s[0]), causes=["not_read"])
-            continue
-        faults = readings["bits"] & flags.GAUGE_FAULTS
-        well = np.flatnonzero((faults == 0) & (readings["tank"] != 0))
-        first = int(well[-1]) + 1 if len(well) else 0
-        if first < len(scans):
-            causes = flags.names(int(faults[-1])) or ["not_read"]
-            yield DeadGauge(tank_id=series.tank.id, since=int(scans.time_s[first]), causes=causes)
+        if series.tank.gauge and (since_s := series.faulty_since(scans)):
+            readings = scans.readings.get(series.tank.number)
+            faults = (
+                0 if readings is None or not len(scans) else int(readings["bits"][-1]) & flags.GAUGE_FAULTS
+            )
+            yield DeadGauge(tank_id=series.tank.id, since=since_s, causes=flags.names(faults) or ["not_read"])
 
 
 def standing_of(evidence: Evidence, factors: Factors) -> Standing:
+    """From all of a ship's evidence."""
+    return standing_from(
+        evidence, evidence.books.findings, lambda start_s: build_report(evidence, start_s, factors=factors)
+    )
+
+
+def standing_from(
+    evidence: Evidence, findings: Iterable[Finding], report_from: Callable[[int], Report]
+) -> Standing:
+    """From the newest evidence, all the books' findings, and a way to report up to the last stocktake."""
     read_s = evidence.timeline.time_s
-    found, year = {one.key: one for one in evidence.books.findings}, None
+    found, year = {one.key: one for one in findings}, None
     if len(read_s) and read_s[-1] > read_s[0]:
         first_s, last_s = period_of(evidence, None, None)
         new_year = datetime(datetime.fromtimestamp(last_s - 1, UTC).year, 1, 1, tzinfo=UTC)
-        report = build_report(evidence, max(first_s, int(new_year.timestamp())), factors=factors)
+        report = report_from(
+            max(evidence.opening.known_from if evidence.opening else first_s, int(new_year.timestamp()))
+        )
         found |= {one.key: one for one in report.blockers + report.findings}
         year = YearSoFar(year=new_year.year, **{name: getattr(report, name) for name in _OF_REPORT})
     counts, kept = Counter[str](), []

@@ -231,6 +231,20 @@ class TankSeries:
             self.pieces = pieces
             self._gather()
 
+    def faulty_since(self, scans: Scans, until_s: int = LAST_S) -> int | None:
+        """Since when the gauge has given no sound reading, if the last scan up to that time has none."""
+        count = int(np.searchsorted(scans.time_s, until_s, side="right"))
+        before, readings = (
+            self.state.faulty_since if self.state else None,
+            scans.readings.get(self.tank.number),
+        )
+        if readings is not None:
+            sound = (readings["bits"][:count] & flags.GAUGE_FAULTS == 0) & (readings["tank"][:count] != 0)
+            if sound.any():
+                first = int(np.flatnonzero(sound)[-1]) + 1
+                return int(scans.time_s[first]) if first < count else None
+        return before or (int(scans.time_s[0]) if count and self.tank.gauge else None)
+
     def batches(self) -> list[Batch]:
         return [self.first_batch, *(one.batch for one in self.gradings if one.batch)]
 

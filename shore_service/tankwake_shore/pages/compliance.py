@@ -4,7 +4,8 @@ import numpy as np
 from fastapi import APIRouter, Request, Response
 
 from ..presentation.voyage_tables import compliance_tables, factors_table
-from ..services.emissions import emissions_of
+from ..services.emissions import emissions_of, year_shown
+from ..services.history import History
 from ..services.ships import get_ship
 from ..voyages.report import YearReport
 from ..web.access import ReadingDep
@@ -33,7 +34,7 @@ def _trend(year: YearReport) -> Chart | None:
 def compliance_page(
     request: Request, work: ReadingDep, ship_id: str, start: str = "", end: str = "", year: str = ""
 ) -> Response:
-    report = emissions_of(work, ship_id, start, end, year)
+    report = emissions_of(work, ship_id, start, end, year_shown(History(work, ship_id), start, end, year))
     return page(
         request,
         "compliance.html",

@@ -8,12 +8,12 @@ from fastapi import APIRouter, Query, Request, Response
 from ..errors import NotFoundError
 from ..ledger.entries import KINDS, parse_entry
 from ..ledger.fields import from_fields, to_fields
-from ..ledger.report import build_report, daily
 from ..services import ledger
-from ..services.report_inputs import factors_of
+from ..services.history import History
 from ..services.ships import get_ship
 from ..services.shore import Work
-from ..times import optional_time
+from ..times import iso, optional_time
+from ..voyages.spans import new_year_s
 from ..web.access import CSRF_FIELD, ReadingDep, VisitorDep
 from ..web.forms import Posted, PostedDep
 from ..web.paging import Offset
@@ -80,25 +80,23 @@ def ledger_page(
     offset: Offset = 0,
 ) -> Response:
     period_s = optional_time(start, "From"), optional_time(end, "To")
-    evidence = ledger.evidence_of(work, ship_id)
-    report = build_report(evidence, *period_s, monte_carlo_seed=seed, factors=factors_of(work, ship_id))
-    newest = list(ledger.latest_revisions(work, ship_id).values())[::-1]
+    history = History(work, ship_id)
+    report = history.report(*period_s, seed)
+    newest, count = ledger.ENTRY_REGISTER.newest(work, ship_id, offset, _LISTED)
     shown = [*report.blockers, *report.findings]
+    keys = {finding.key for finding in shown}
     return page(
         request,
         "ledger.html",
-        ship=evidence.ship,
+        ship=history.ship,
         start=start,
         end=end,
         report=report,
         findings=shown
         if start or end
-        else shown + [one for one in evidence.books.findings if one not in shown],
-        entries=[
-            (revision, facts_of(revision.entry, evidence.ship))
-            for revision in newest[offset : offset + _LISTED]
-        ],
-        paging=(offset, _LISTED, len(newest)),
+        else shown + [one for one in history.book_findings() if one.key not in keys],
+        entries=[(revision, facts_of(revision.entry, history.ship)) for revision in newest],
+        paging=(offset, _LISTED, count),
         kinds=ABOUT,
         titles=TITLES,
     )
@@ -106,10 +104,13 @@ def ledger_page(
 
 @router.get("/days")
 def days_page(request: Request, work: ReadingDep, ship_id: str, start: str = "", end: str = "") -> Response:
-    evidence = ledger.evidence_of(work, ship_id)
-    found = daily(evidence, optional_time(start, "From"), optional_time(end, "To"), factors_of(work, ship_id))
-    content = {"days": [day for day in found if day.end > day.start], "fuels": list(evidence.books.fuels)}
-    return page(request, "ledger_days.html", ship=evidence.ship, start=start, end=end, **content)
+    history = History(work, ship_id)
+    start_s, end_s = optional_time(start, "From"), optional_time(end, "To")
+    if not (start or end) and (year := history.recent_year()):
+        start = iso(start_s := new_year_s(year))
+    days, fuels = history.days(start_s, end_s)
+    content = {"days": [day for day in days if day.end > day.start], "fuels": fuels}
+    return page(request, "ledger_days.html", ship=history.ship, start=start, end=end, **content)
 
 
 @router.get("/notes")

@@ -7,6 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from ..errors import ConflictError, InputError
 from ..services import periods
+from ..services.closing import OverlapError, freeze_apart, prepare_closing, prepare_revision
 from ..services.ships import get_ship
 from ..services.shore import Work
 from ..times import optional_time
@@ -28,7 +29,7 @@ def _page(
     error: InputError | ConflictError | None = None,
     **typed: object,
 ) -> Response:
-    content = {"start": "", "end": "", "reason": "", "revising": None} | typed
+    content = {"start": "", "end": "", "reason": "", "revising": None, "overlapping": False} | typed
     ship, states = get_ship(work, ship_id), periods.period_states(work, ship_id)
     status = status_of(error) if error else 200
     return page(request, "periods.html", status, ship=ship, periods=states, error=error, **content)
@@ -41,14 +42,30 @@ def periods_page(request: Request, work: ReadingDep, ship_id: str) -> Response:
 
 @router.post("")
 def close_from_form(
-    request: Request, visitor: VisitorDep, ship_id: str, start: Typed = "", end: Typed = ""
+    request: Request,
+    visitor: VisitorDep,
+    ship_id: str,
+    start: Typed = "",
+    end: Typed = "",
+    overlap: Typed = "",
 ) -> Response:
     try:
-        with visitor.writing() as work:
-            periods.close_period(work, ship_id, optional_time(start, "From"), optional_time(end, "To"))
+        period_s = optional_time(start, "From"), optional_time(end, "To")
+        confirmed = overlap == f"{start}/{end}"
+        freeze_apart(
+            visitor.shore, visitor.writing, lambda work: prepare_closing(work, ship_id, *period_s, confirmed)
+        )
     except (InputError, ConflictError) as error:
         with visitor.shore.reading() as work:
-            return _page(request, work, ship_id, error, start=start, end=end)
+            return _page(
+                request,
+                work,
+                ship_id,
+                error,
+                start=start,
+                end=end,
+                overlapping=isinstance(error, OverlapError),
+            )
     return RedirectResponse(f"/ships/{ship_id}/periods", 303)
 
 
@@ -57,8 +74,9 @@ def revise_from_form(
     request: Request, visitor: VisitorDep, ship_id: str, period: int, reason: Typed = ""
 ) -> Response:
     try:
-        with visitor.writing() as work:
-            periods.revise_period(work, ship_id, period, reason)
+        freeze_apart(
+            visitor.shore, visitor.writing, lambda work: prepare_revision(work, ship_id, period, reason)
+        )
     except (InputError, ConflictError) as error:
         with visitor.shore.reading() as work:
             return _page(request, work, ship_id, error, reason=reason, revising=period)

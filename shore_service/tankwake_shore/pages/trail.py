@@ -37,7 +37,7 @@ def _page(request: Request, view: ReportView, template: str, **content: object) 
 
 
 def _fuel(view: ReportView, fuel: str) -> FuelLine:
-    for line in view.statement.ledger.fuels:
+    for line in view.ledger.fuels:
         if line.fuel == fuel:
             return line
     raise NotFoundError(f"this report has no figure for {fuel}")
@@ -45,9 +45,12 @@ def _fuel(view: ReportView, fuel: str) -> FuelLine:
 
 @router.get("")
 def total_page(request: Request, work: ReadingDep, view: ViewDep) -> Response:
-    shown = [(sections()[name].template, tables) for name, tables in view.tables().items()]
+    shown = [
+        (sections()[name].template, tables)
+        for name, tables in ({} if view.is_long else view.tables()).items()
+    ]
     standing = view.frozen and period_state(work, view.ship.id, view.frozen.row.period)
-    content = {"report": view.statement.ledger, "sections": shown, "standing": standing}
+    content = {"report": view.ledger, "sections": shown, "standing": standing}
     return _page(request, view, "trail_total.html", **content)
 
 
@@ -68,7 +71,7 @@ def event_page(request: Request, view: ViewDep, fuel: str, event_id: str) -> Res
 
 @router.get("/entries/{number}")
 def used_entry_page(request: Request, view: ViewDep, number: int) -> Response:
-    if (entry := view.entries.get(number)) is None:
+    if (entry := view.entry(number)) is None:
         raise NotFoundError(f"this report has no entry {number}")
     return _page(
         request,

@@ -11,8 +11,8 @@ from ..errors import NotFoundError
 from ..presentation import voyage_tables as tables
 from ..presentation.cells import text_of
 from ..services import voyages
-from ..services.emissions import report_from, voyage_report
-from ..services.ledger import evidence_of
+from ..services.emissions import period_asked, report_from, voyage_report, year_shown
+from ..services.history import History
 from ..services.overrides import factors_of
 from ..services.ships import get_ship
 from ..services.shore import Work
@@ -89,7 +89,9 @@ def _save(
 def voyages_page(
     request: Request, work: ReadingDep, ship_id: str, start: str = "", end: str = "", year: str = ""
 ) -> Response:
-    evidence, latest = evidence_of(work, ship_id), voyages.latest_voyages(work, ship_id)
+    history, latest = History(work, ship_id), voyages.latest_voyages(work, ship_id)
+    year = year_shown(history, start, end, year)
+    evidence = history.evidence(*period_asked(start, end, year))
     report, in_force = (
         report_from(work, evidence, start, end, year),
         [one.voyage for one in latest if not one.withdrawn],

@@ -8,6 +8,7 @@ from ..times import optional_time, parse_time
 from ..voyages.change import Change, Interval, explain_change
 from ..voyages.report import EmissionsReport, build_emissions_report, period_in_year
 from ..voyages.spans import new_year_s
+from .history import History
 from .ledger import evidence_of
 from .overrides import factors_of
 from .shore import Work
@@ -20,28 +21,41 @@ def _year(text: str, name: str) -> int:
     return int(text)
 
 
+def period_asked(start: str = "", end: str = "", year: str = "") -> tuple[int | None, int | None]:
+    """The times that a user's words name."""
+    if year and (start or end):
+        raise InputError("give a year, or a start and an end, but not both")
+    if year:
+        return new_year_s(_year(year, "year")), new_year_s(_year(year, "year") + 1)
+    return optional_time(start, "start"), optional_time(end, "end")
+
+
+def year_shown(history: History, start: str, end: str, year: str) -> str:
+    """For a page: the year that was asked for, or the latest if nothing was and the history is long."""
+    return year if start or end or year else str(history.recent_year() or "")
+
+
 def report_from(
     work: Work, evidence: Evidence, start: str = "", end: str = "", year: str = ""
 ) -> EmissionsReport:
     """Without a period, as far as the stock is known."""
-    if year and (start or end):
-        raise InputError("give a year, or a start and an end, but not both")
-    period_s = optional_time(start, "start"), optional_time(end, "end")
+    period_s, ship_id = period_asked(start, end, year), evidence.ship.id
     if year:
         period_s = period_in_year(evidence, _year(year, "year"))
-    ship_id = evidence.ship.id
-    return build_emissions_report(evidence, voyages_of(work, ship_id), factors_of(work, ship_id), *period_s)
+    voyages = voyages_of(work, ship_id, *period_s)
+    return build_emissions_report(evidence, voyages, factors_of(work, ship_id), *period_s)
 
 
 def emissions_of(work: Work, ship_id: str, start: str = "", end: str = "", year: str = "") -> EmissionsReport:
-    return report_from(work, evidence_of(work, ship_id), start, end, year)
+    return report_from(work, evidence_of(work, ship_id, *period_asked(start, end, year)), start, end, year)
 
 
 def voyage_report(work: Work, ship_id: str, number: int) -> EmissionsReport:
     last = history_of(work, ship_id, number)[-1]
     if last.withdrawn:
         raise ConflictError(f"voyage {number} is withdrawn")
-    evidence, voyage = evidence_of(work, ship_id), last.voyage
+    voyage = last.voyage
+    evidence = evidence_of(work, ship_id, voyage.start, voyage.end)
     return build_emissions_report(
         evidence, {number: voyage}, factors_of(work, ship_id), voyage.start, voyage.end
     )
@@ -61,5 +75,9 @@ def parse_interval(
 
 
 def change_of(work: Work, ship_ids: Sequence[str], before: Interval, after: Interval) -> Change:
-    ships = ((evidence_of(work, id_), voyages_of(work, id_), factors_of(work, id_)) for id_ in ship_ids)
+    span_s = min(before.start_s, after.start_s), max(before.end_s, after.end_s, before.start_s, after.start_s)
+    ships = (
+        (evidence_of(work, id_, *span_s), voyages_of(work, id_, *span_s), factors_of(work, id_))
+        for id_ in ship_ids
+    )
     return explain_change(ships, before, after)

@@ -2,84 +2,45 @@
 
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
 
 from sqlmodel import col, select
 
-from .. import signing
 from ..audit import contents
-from ..audit.chains import Received, joined, plan_files
-from ..audit.contents import Chain, Listed, Members, PackRecord, RecordedGap, TableRecord, dumped
+from ..audit.contents import Chain, Extent, Listed, Members, PackRecord, TableRecord, dumped
 from ..audit.inputs import Inputs
 from ..audit.statement import Basis
 from ..ledger.entries import ENTRIES
-from ..readings.unpack import Run, StoredBatch
-from ..storage.models.gateways import Batch, Gap
+from ..packs.history import Publication
+from ..readings.unpack import StoredBatch
+from ..storage.models.gateways import Batch
 from ..storage.models.packs import TableVersion
 from ..storage.models.periods import FrozenMember
 from . import table_files
-from .gaps import Cause, stored_gaps
-from .gateways import gateways_of
-from .ledger import entries_of
+from .entry_register import ENTRY_REGISTER
+from .frozen_chains import batch_members, gateway_members
 from .packs import publications_of
 from .report_inputs import factors_of, section_inputs
 from .ships import get_ship
 from .shore import Work
 
 
-def _received(work: Work, gateway_id: str, last_seq: int) -> list[Received]:
-    """The batches up to that record, with those that declare a loss in their places."""
-    batches = select(Batch.last_seq, Batch.message, Batch.received_s).where(
-        Batch.gateway_id == gateway_id, Batch.last_seq <= last_seq
-    )
-    losses = select(Gap.first_seq, Gap.message, Gap.noted_s).where(
-        Gap.gateway_id == gateway_id,
-        Gap.first_seq <= last_seq,
-        col(Gap.cause).in_([Cause.FLASH_DAMAGE, Cause.JOURNAL_LOST]),
-    )
-    rows = sorted([*work.session.exec(batches), *work.session.exec(losses)], key=lambda row: row[0])
-    return [(message, time_s) for _, message, time_s in rows if message]
-
-
-def _files(chain: Chain, received: Sequence[Received]) -> dict[str, bytes]:
-    rest = iter(received)
-    return {name: joined(islice(rest, count)) for name, count in chain.files.items()}
-
-
-def _gateway_members(work: Work, ship_id: str) -> dict[str, bytes]:
-    members, chains, gateways = dict[str, bytes](), [], gateways_of(work, ship_id)
-    gaps = stored_gaps(work, ship_id)
-    for gateway in gateways:
-        received = _received(work, gateway.id, gateway.last_seq)
-        chain = Chain(
-            fingerprint=contents.fingerprint(gateway.public_key),
-            last_seq=gateway.last_seq,
-            head=gateway.head.hex(),
-            gaps=[
-                RecordedGap(**gap.model_dump(include={"first_seq", "last_seq", "cause"}), head=gap.head.hex())
-                for gap in gaps
-                if gap.gateway_id == gateway.id and gap.last_seq and gap.last_seq <= gateway.last_seq
-            ],
-            files=plan_files(gateway.id, received),
+def pack_records(publications: Sequence[Publication]) -> list[PackRecord]:
+    """The packs as a bundle lists them."""
+    return [
+        PackRecord(
+            version=pack.version,
+            effective_from=pack.effective_from_s,
+            ship=pack.ship,
+            table_versions={tank: table.version for tank, table in pack.tables.items()},
         )
-        members |= _files(chain, received)
-        members[chain.key_member] = signing.public_pem(gateway.public_key).encode()
-        chains.append(chain)
-    return members | {contents.GATEWAYS: dumped(*chains)}
+        for pack in publications
+    ]
 
 
 def _pack_members(work: Work, ship_id: str) -> dict[str, bytes]:
-    members, packs, tables = {}, [], []
-    for one in publications_of(work, ship_id):
-        versions = {tank: table.version for tank, table in one.tables.items()}
-        packs.append(
-            PackRecord(
-                version=one.version,
-                effective_from=one.effective_from_s,
-                ship=one.ship,
-                table_versions=versions,
-            )
-        )
+    members, tables, publications = {}, [], publications_of(work, ship_id)
+    packs = pack_records(publications)
+    for one in publications:
         members[contents.pack_member(one.version)] = one.pack.body
         members |= {contents.part_member(digest): part for digest, part in one.pack.parts.items()}
     for tank, version in sorted({used for pack in packs for used in pack.table_versions.items()}):
@@ -91,16 +52,38 @@ def _pack_members(work: Work, ship_id: str) -> dict[str, bytes]:
     return members | {contents.PACKS: dumped(*packs), contents.TABLES: dumped(*tables)}
 
 
-def input_members(work: Work, ship_id: str) -> dict[str, bytes]:
-    """As they stand today."""
+def entered_members(
+    work: Work, ship_id: str, extent: Extent, period_s: tuple[int | None, int | None]
+) -> dict[str, bytes]:
+    """What people entered for that extent and period, as it stands today, and the opening state."""
+    entries = ENTRY_REGISTER.touching(work, ship_id, *extent.entries_s)
+    if state := extent.state:
+        cited = {batch.entry for batch in state.batches if batch.entry}
+        cited |= {tank.standing.entry for tank in state.tanks.values() if tank.standing}
+        entries = dict(sorted((ENTRY_REGISTER.numbered(work, ship_id, cited) | entries).items()))
+    given = section_inputs(work, ship_id, *period_s)
     return {
         contents.SHIP: get_ship(work, ship_id).model_dump_json(by_alias=True, indent=1).encode(),
-        contents.ENTRIES: ENTRIES.dump_json(entries_of(work, ship_id), indent=1),
+        contents.ENTRIES: ENTRIES.dump_json(entries, indent=1),
         contents.FACTORS: factors_of(work, ship_id).to_json().encode(),
-        **{contents.section_member(name): given for name, given in section_inputs(work, ship_id).items()},
-        **_pack_members(work, ship_id),
-        **_gateway_members(work, ship_id),
+        contents.OPENING: extent.model_dump_json(indent=1).encode(),
+        **{contents.section_member(name): content for name, content in given.items()},
     }
+
+
+def input_members(
+    work: Work,
+    ship_id: str,
+    extent: Extent | None = None,
+    period_s: tuple[int | None, int | None] = (None, None),
+) -> dict[str, bytes]:
+    """As they stand today; by default for all the ship's life."""
+    extent = extent or Extent()
+    return (
+        entered_members(work, ship_id, extent, period_s)
+        | _pack_members(work, ship_id)
+        | gateway_members(work, ship_id, extent)
+    )
 
 
 def stored_batches(work: Work, members: Members) -> dict[str, list[StoredBatch]]:
@@ -108,7 +91,7 @@ def stored_batches(work: Work, members: Members) -> dict[str, list[StoredBatch]]
     batches = {}
     for chain in contents.parsed(members, contents.GATEWAYS, list[Chain]):
         query = select(Batch.message, Batch.known_bytes, Batch.received_s).where(
-            Batch.gateway_id == chain.id, Batch.last_seq <= chain.last_seq
+            Batch.gateway_id == chain.id, col(Batch.last_seq).between(chain.after_seq + 1, chain.last_seq)
         )
         batches[chain.id] = list(work.session.exec(query.order_by(col(Batch.last_seq))))
     return batches
@@ -116,8 +99,8 @@ def stored_batches(work: Work, members: Members) -> dict[str, list[StoredBatch]]
 
 def basis_of(work: Work, members: Members) -> Basis:
     """From the members alone, but for the batches that they name."""
-    runs = [Run.of(gateway_id, stored) for gateway_id, stored in stored_batches(work, members).items()]
-    return Inputs.read(members).basis(runs)
+    inputs = Inputs.read(members)
+    return inputs.basis(inputs.runs(stored_batches(work, members)))
 
 
 def keep_members(work: Work, ship_id: str, members: Members) -> None:
@@ -149,7 +132,4 @@ class FrozenMembers(Mapping[str, bytes]):
         return len(self._listed)
 
     def batch_members(self) -> dict[str, bytes]:
-        members: dict[str, bytes] = {}
-        for chain in contents.parsed(self, contents.GATEWAYS, list[Chain]):
-            members |= _files(chain, _received(self._work, chain.id, chain.last_seq))
-        return members
+        return batch_members(self._work, contents.parsed(self, contents.GATEWAYS, list[Chain]))

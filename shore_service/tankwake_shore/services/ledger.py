@@ -1,45 +1,23 @@
 """Making, correcting and withdrawing the ledger's entries, and gathering the evidence."""
 
-import json
 from collections.abc import Mapping, Sequence
 
-from ..ledger.admission import admit
 from ..ledger.entries import Entry, parse_entry
 from ..ledger.evidence import Evidence
-from ..ledger.repeats import EntryIndex
-from ..storage.models.ledger import LedgerEntry
-from .packs import publications_of
-from .readings import load_scans
-from .revisions import Admit, Register, Revised
+from .entry_register import ENTRY_REGISTER as ENTRY_REGISTER
+from .entry_register import Revision as Revision
+from .history import History
 from .ships import get_ship
 from .shore import Work
 
-
-class Revision(Revised):
-    entry: Entry
-
-
-def _admission(work: Work, ship_id: str) -> Admit[Entry]:
-    ship, publications = get_ship(work, ship_id), publications_of(work, ship_id)
-    return lambda entry, others: admit(entry, ship, publications, others, work.now_s)
-
-
-ENTRY_REGISTER = _ENTRIES = Register[Revision, Entry](
-    table=LedgerEntry,
-    revised=Revision,
-    article="an",
-    noun="entry",
-    parse=lambda text: parse_entry(json.loads(text)),
-    kind_of=lambda entry: entry.kind,
-    admission=_admission,
-    index=EntryIndex,
-)
+_ENTRIES = ENTRY_REGISTER
 latest_revisions, history_of, withdraw_entry = _ENTRIES.latest, _ENTRIES.history, _ENTRIES.withdraw
 
 
 def entries_of(work: Work, ship_id: str) -> dict[int, Entry]:
     """Those in force, by number."""
-    return _ENTRIES.in_force(latest_revisions(work, ship_id))
+    get_ship(work, ship_id)
+    return _ENTRIES.touching(work, ship_id)
 
 
 def add_entries(
@@ -63,9 +41,6 @@ def correct_entry(
     return _ENTRIES.correct(work, ship_id, number, changed, reason)
 
 
-def evidence_of(work: Work, ship_id: str) -> Evidence:
-    """All of it: load it once, then ask it for any period."""
-    ship = get_ship(work, ship_id)
-    return Evidence(
-        ship, load_scans(work, ship_id), publications_of(work, ship_id), entries_of(work, ship_id)
-    )
+def evidence_of(work: Work, ship_id: str, start_s: int | None = None, end_s: int | None = None) -> Evidence:
+    """Enough for any part of that period; by default all of it. `History` loads less for a whole report."""
+    return History(work, ship_id).evidence(start_s, end_s)

@@ -15,6 +15,7 @@ from ..storage.models.gateways import Batch, Gap, Gateway
 from . import summaries
 from .batch_index import judged_index
 from .changes import log_change
+from .checkpoints import forget_checkpoints
 from .gaps import Cause
 from .gateways import gateways_of
 from .ships import get_ship, list_ships
@@ -143,7 +144,7 @@ def _rebuild_gateway(work: Work, gateway_id: str, mend: bool) -> Rebuilt:
 
 
 def rebuild(shore: Shore, actor: str, ship_id: str | None = None, *, mend: bool = True) -> Iterator[Rebuilt]:
-    """Ship by ship, while the service runs. Each ship's summary is made anew too."""
+    """Ship by ship, while the service runs. Each ship's checkpoints and summary are made anew too."""
     with shore.reading() as work:
         ship_ids = [ship.id for ship in ([get_ship(work, ship_id)] if ship_id else list_ships(work))]
     for one in ship_ids:
@@ -155,4 +156,6 @@ def rebuild(shore: Shore, actor: str, ship_id: str | None = None, *, mend: bool 
                     found = _rebuild_gateway(work, found.gateway_id, mend=True)
             yield found
         if mend and not any(found.problem for found in checked):
+            with shore.writing(actor) as work:
+                forget_checkpoints(work, one)
             summaries.refresh(shore, one)

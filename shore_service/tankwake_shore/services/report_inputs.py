@@ -8,6 +8,10 @@ from .voyages import voyages_of
 __all__ = ["factors_of", "section_inputs"]
 
 
-def section_inputs(work: Work, ship_id: str) -> dict[str, bytes]:
+def section_inputs(
+    work: Work, ship_id: str, start_s: int | None = None, end_s: int | None = None
+) -> dict[str, bytes]:
     """One JSON document for each module of `audit.sections`, by the section's name."""
-    return {SECTION.name: Inputs(voyages=voyages_of(work, ship_id)).model_dump_json().encode()}
+    return {
+        SECTION.name: Inputs(voyages=voyages_of(work, ship_id, start_s, end_s)).model_dump_json().encode()
+    }

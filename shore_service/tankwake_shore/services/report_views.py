@@ -18,13 +18,17 @@ from ..audit.readings import Working as Working
 from ..audit.statement import Basis, Statement
 from ..errors import InputError, NotFoundError
 from ..ledger.entries import Entry
-from ..ledger.report import METHOD_VERSION
+from ..ledger.report import METHOD_VERSION, Report
 from ..presentation.cells import Table
 from ..ships.description import ShipDescription
 from ..storage.models.gateways import Batch, Gateway
 from ..times import iso
+from .entry_register import ENTRY_REGISTER
 from .freezing import basis_of, stored_batches
-from .periods import get_frozen, todays_basis
+from .frozen import get_frozen
+from .history import SHOWN_WHOLE_S, History
+from .ledger import entries_of
+from .live_readings import live_readings
 from .ships import get_ship
 from .shore import Work
 
@@ -52,7 +56,21 @@ class ReportView:
     def basis(self) -> Basis:
         if self.frozen:
             return basis_of(self._work, self.frozen.members)
-        return todays_basis(self._work, self.ship.id)
+        return self._history.basis(*self._span_s)
+
+    @cached_property
+    def _history(self) -> History:
+        return History(self._work, self.ship.id)
+
+    @cached_property
+    def ledger(self) -> Report:
+        """The statement's first part, which for a long period costs far less than the whole."""
+        return self.statement.ledger if self.frozen else self._history.report(*self._span_s)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it is a live report of more than about a year, whose sections a page leaves out."""
+        return not self.frozen and self.ledger.end - self.ledger.start > SHOWN_WHOLE_S
 
     @cached_property
     def statement(self) -> Statement:
@@ -68,18 +86,29 @@ class ReportView:
         return self.frozen.worded if self.frozen else self.statement.model_dump_json().encode()
 
     @cached_property
-    def _trail(self) -> Any:
-        if not self.frozen:
-            return interface.Trail(self.basis.evidence)
+    def _frozen_trail(self) -> Any:
+        assert self.frozen
         with self._method() as made_by:
             return made_by.trail(self.frozen.members, stored_batches(self._work, self.frozen.members))
+
+    def _trail(self, held: Batch) -> Any:
+        """One that reaches the scans of that batch."""
+        if self.frozen:
+            return self._frozen_trail
+        return interface.Trail(self._history.evidence(held.first_time_s, held.last_time_s))
 
     @property
     def entries(self) -> dict[int, Entry]:
         """As this report used them, by number."""
         if self.frozen:
             return parsed(self.frozen.members, contents.ENTRIES, dict[int, Entry])
-        return dict(self.basis.evidence.entries)
+        return entries_of(self._work, self.ship.id)
+
+    def entry(self, number: int) -> Entry | None:
+        """One of `entries`."""
+        if self.frozen or not 0 < number < 2**31:
+            return self.entries.get(number) if self.frozen else None
+        return ENTRY_REGISTER.numbered(self._work, self.ship.id, [number]).get(number)
 
     def tables(self) -> dict[str, list[Table]]:
         """What shows each section, by the section's name."""
@@ -98,6 +127,8 @@ class ReportView:
         if self.frozen:
             shown = {"period", "revision", "closed_at", "closed_by", "reason", "manifest_sha256", "shore_key"}
             about |= self.frozen.state.model_dump(mode="json", include=shown)
+            if self.frozen.overlaps:
+                about["overlaps_periods"] = ", ".join(map(str, self.frozen.overlaps))
         else:
             about["made_at"] = iso(self._work.now_s)
         with self._method() as made_by:
@@ -106,11 +137,13 @@ class ReportView:
     def batch_holding(self, gateway_id: str, seq: int) -> tuple[Batch, Gateway]:
         session = self._work.session
         gateway = session.get(Gateway, gateway_id) if re.fullmatch("[0-9a-f]{16}", gateway_id) else None
-        last_seq = gateway.last_seq if gateway and gateway.ship_id == self.ship.id else 0
+        after_seq, last_seq = 0, gateway.last_seq if gateway and gateway.ship_id == self.ship.id else 0
         if self.frozen:
             chains = parsed(self.frozen.members, contents.GATEWAYS, list[Chain])
-            last_seq = next((one.last_seq for one in chains if one.id == gateway_id), 0)
-        if gateway and 0 < seq <= last_seq:
+            after_seq, last_seq = next(
+                ((one.after_seq, one.last_seq) for one in chains if one.id == gateway_id), (0, 0)
+            )
+        if gateway and after_seq < seq <= last_seq:
             query = select(Batch).where(Batch.gateway_id == gateway_id, Batch.last_seq >= seq)
             found = session.exec(query.order_by(col(Batch.last_seq)).limit(1)).first()
             if found and found.first_new_seq <= seq:
@@ -119,19 +152,26 @@ class ReportView:
 
     def readings(self, tank_id: str, offset: int, limit: int, from_s: int | None = None) -> ReadingList:
         """Oldest first. `offset` counts from the first at or after `from_s`."""
+        if not self.frozen:
+            return live_readings(self._history, tank_id, offset, limit, from_s)
         with self._method():
-            return ReadingList.model_validate_json(self._trail.readings(tank_id, offset, limit, from_s))
+            return ReadingList.model_validate_json(
+                self._frozen_trail.readings(tank_id, offset, limit, from_s)
+            )
 
     def reading(self, tank_id: str, gateway_id: str, seq: int) -> ReadingDetail:
         held, gateway = self.batch_holding(gateway_id, seq)
         with self._method():
-            detail = self._trail.reading(tank_id, seq, held.message, held.received_s, gateway.public_key)
+            detail = self._trail(held).reading(
+                tank_id, seq, held.message, held.received_s, gateway.public_key
+            )
         return ReadingDetail.model_validate_json(detail)
 
     def working(self, reading: ReadingDetail) -> Working | None:
         """None if the mass does not come from this reading, or the tank is empty."""
         if not reading.used or reading.used.sounding_entry:
             return None
+        held, _ = self.batch_holding(reading.gateway_id, reading.seq)
         with self._method():
-            steps = json.loads(self._trail.working(reading.tank, reading.gateway_id, reading.seq))
+            steps = json.loads(self._trail(held).working(reading.tank, reading.gateway_id, reading.seq))
         return Working(**steps) if steps else None

@@ -1,12 +1,14 @@
 """Numbered things that people enter, correct and withdraw. Every revision is kept and logged."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 from pydantic import BaseModel
-from sqlmodel import col, insert, select
+from sqlalchemy import ColumnElement
+from sqlalchemy.orm import aliased
+from sqlmodel import col, func, insert, select
 
 from ..changelog import canonical
 from ..errors import ConflictError, NotFoundError
@@ -14,6 +16,7 @@ from ..ledger.entries import Moment
 from ..logs.sorting import History, at_place
 from ..storage.models.ledger import LedgerEntry
 from ..storage.models.voyages import VoyageRow
+from ..times import LAST_S
 from .changes import checked_reason, log_changes
 from .ships import get_ship
 from .shore import Work
@@ -70,6 +73,7 @@ class Register(Generic[R, C]):
     kind_of: Callable[[C], str]  # for the log
     admission: Callable[[Work, str], Admit[C]]  # for a ship
     index: Callable[[], Index[C]] = _Unsorted
+    span_of: Callable[[C], tuple[int, int]] = lambda _: (0, LAST_S)  # the times that it speaks of
 
     def _of(self, row: LedgerEntry | VoyageRow) -> R:
         more = {self.noun: self.parse(row.content), "entered_at": row.entered_s}
@@ -79,22 +83,55 @@ class Register(Generic[R, C]):
         content: C = getattr(one, self.noun)
         return content
 
-    def revisions(self, work: Work, ship_id: str) -> list[R]:
+    def revisions(self, work: Work, ship_id: str, *conditions: ColumnElement[bool]) -> list[R]:
         get_ship(work, ship_id)
         table = self.table
-        query = select(table).where(table.ship_id == ship_id).order_by(col(table.number), col(table.revision))
+        query = (
+            select(table)
+            .where(table.ship_id == ship_id, *conditions)
+            .order_by(col(table.number), col(table.revision))
+        )
         return [self._of(row) for row in work.session.exec(query)]  # type: ignore[arg-type]
 
     def latest(self, work: Work, ship_id: str) -> dict[int, R]:
         return {one.number: one for one in self.revisions(work, ship_id)}
 
+    def newest(self, work: Work, ship_id: str, offset: int, limit: int) -> tuple[list[R], int]:
+        """A page of the latest revisions, the highest number first, and how many numbers there are."""
+        number = col(self.table.number)
+        count = work.session.exec(select(func.max(number)).where(self.table.ship_id == ship_id)).one() or 0
+        paged = self.revisions(
+            work, ship_id, number > max(count - offset - limit, 0), number <= max(count - offset, 0)
+        )
+        return list({revised.number: revised for revised in paged}.values())[::-1], count
+
     def history(self, work: Work, ship_id: str, number: int) -> list[R]:
-        if found := [one for one in self.revisions(work, ship_id) if one.number == number]:
+        if found := 0 < number < 2**31 and self.revisions(work, ship_id, col(self.table.number) == number):
             return found
         raise NotFoundError(f"ship {ship_id} has no {self.noun} {number}")
 
     def in_force(self, latest: Mapping[int, R]) -> dict[int, C]:
         return {number: self._content(one) for number, one in latest.items() if not one.withdrawn}
+
+    def _in_force_where(self, work: Work, ship_id: str, *conditions: ColumnElement[bool]) -> dict[int, C]:
+        table, later = self.table, aliased(self.table)
+        revised = select(later.number).where(
+            later.ship_id == ship_id, later.number == table.number, later.revision > table.revision
+        )
+        query = select(table.number, table.content).where(
+            table.ship_id == ship_id, ~col(table.withdrawn), ~revised.exists(), *conditions
+        )
+        return {number: self.parse(text) for number, text in sorted(work.session.exec(query))}
+
+    def touching(self, work: Work, ship_id: str, from_s: int = 0, until_s: int = LAST_S) -> dict[int, C]:
+        """Those in force that speak of any time in the span, by number."""
+        return self._in_force_where(
+            work, ship_id, col(self.table.last_s) >= from_s, col(self.table.first_s) <= until_s
+        )
+
+    def numbered(self, work: Work, ship_id: str, numbers: Collection[int]) -> dict[int, C]:
+        """Those of the numbers that are in force."""
+        return self._in_force_where(work, ship_id, col(self.table.number).in_(numbers))
 
     def histories(self, work: Work, ship_id: str) -> dict[int, History[C]]:
         """Every revision's content, by number."""
@@ -113,9 +150,16 @@ class Register(Generic[R, C]):
         reason = "" if action == "enter" else checked_reason(reason, f"{action} {self.article} {self.noun}")
         detail = {"number": number, "revision": revision, "reason": reason}
         row = detail | {"withdrawn": action == "withdraw", "entered_by": actor}
+        first_s, last_s = self.span_of(content)
         return Draft(
             self.revised.model_construct(None, **row, entered_at=now_s, **{self.noun: content}),
-            row | {"content": content.model_dump_json(), "entered_s": now_s},
+            row
+            | {
+                "content": content.model_dump_json(),
+                "entered_s": now_s,
+                "first_s": first_s,
+                "last_s": last_s,
+            },
             (
                 f"{action} {self.kind_of(content)}",
                 canonical(detail | {self.noun: content.model_dump(mode="json")}),

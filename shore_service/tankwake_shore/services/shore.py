@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -29,6 +29,8 @@ class Work:
     keys: Keyring
     now_s: int
     actor: str
+    # Opens a short transaction beside one that only reads, in which to keep what is derived.
+    aside: "Callable[[], AbstractContextManager[Work]] | None" = None
 
 
 @contextmanager
@@ -95,7 +97,7 @@ class Shore:
     def reading(self) -> Iterator[Work]:
         """Sees the database as it stood at its first query."""
         with _in_plain_words(), Session(self.engine) as session:
-            yield Work(session, self.keys, int(self.clock()), "")
+            yield Work(session, self.keys, int(self.clock()), "", self.receiving)
 
     @contextmanager
     def receiving(self) -> Iterator[Work]:

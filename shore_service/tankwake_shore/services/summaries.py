@@ -15,13 +15,12 @@ from sqlmodel import col, func, select
 from ..errors import ShoreError, UnavailableError
 from ..heavy_work import heavy_work
 from ..ledger.report import METHOD_VERSION
-from ..ledger.standing import standing_of
+from ..ledger.standing import standing_from
 from ..storage.models.gateways import Gateway
 from ..storage.models.packs import Pack
 from ..storage.models.ships import Change, Ship
 from ..storage.models.summaries import Summary
-from .ledger import evidence_of
-from .overrides import factors_of
+from .history import History
 from .ships import get_ship
 from .shore import Shore, Work
 
@@ -29,7 +28,7 @@ INTERVAL_S = 3600  # new scans alone renew a summary no more often than this
 CLAIM_S = 120  # a ship that was taken on and not finished is left alone at least this long
 _POLL_S = 3
 _REST = 3  # after each ship, times as long as it took: requests keep three quarters of the process
-_LAYOUT = 1  # rises when `Standing` changes
+_LAYOUT = 2  # rises when `Standing` changes
 _ACTOR = "summaries"
 
 _log = logging.getLogger(__name__)
@@ -94,7 +93,10 @@ def refresh(shore: Shore, ship_id: str) -> str:
         get_ship(work, ship_id)
         made_s, basis = work.now_s, bases_of(work, [ship_id])[ship_id]
         try:
-            content = standing_of(evidence_of(work, ship_id), factors_of(work, ship_id)).model_dump_json()
+            history = History(work, ship_id)
+            content = standing_from(
+                history.latest(), history.book_findings(), history.report
+            ).model_dump_json()
         except ShoreError as error:
             failure = str(error)
     with shore.writing(_ACTOR) as work:

@@ -17,7 +17,7 @@ from ..packs.build import BuiltPack
 from ..packs.history import Publication, PublishedTable
 from ..ships.description import Tank
 from ..times import day_of, iso
-from .ledger import evidence_of
+from .history import History
 from .packs import publications_of
 from .shore import Work
 from .table_states import warning_horizon
@@ -152,7 +152,7 @@ def preview_table(work: Work, ship_id: str, tank: Tank, table: CapacityTable) ->
     stock = None
     usable = table.level == "sounding" or table.reference_height_mm
     if usable and not (in_force and in_force.lookup.source == table):
-        stock = _stock(evidence_of(work, ship_id), tank, lookup)
+        stock = _stock(History(work, ship_id).latest(), tank, lookup)
     found = Preview(
         capacity_m3=table.capacity_m3,
         compiled_bytes=len(part.part),

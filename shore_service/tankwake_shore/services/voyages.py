@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ..documents import validate
 from ..storage.models.voyages import VoyageRow
+from ..times import LAST_S
 from ..voyages.positions import Proposal, propose
 from ..voyages.voyage import Voyage, VoyageIndex, admit
 from .overrides import factors_of
@@ -30,6 +31,7 @@ VOYAGE_REGISTER = Register[VoyageRevision, Voyage](
     parse=Voyage.model_validate_json,
     kind_of=lambda _: "voyage",
     admission=_admission,
+    span_of=lambda voyage: (voyage.start, voyage.end),
     index=VoyageIndex,
 )
 history_of, withdraw_voyage = VOYAGE_REGISTER.history, VOYAGE_REGISTER.withdraw
@@ -40,9 +42,13 @@ def latest_voyages(work: Work, ship_id: str) -> list[VoyageRevision]:
     return sorted(VOYAGE_REGISTER.latest(work, ship_id).values(), key=lambda one: one.voyage.start)
 
 
-def voyages_of(work: Work, ship_id: str) -> dict[int, Voyage]:
-    """Those in force, by number, in order of time."""
-    return {one.number: one.voyage for one in latest_voyages(work, ship_id) if not one.withdrawn}
+def voyages_of(
+    work: Work, ship_id: str, start_s: int | None = None, end_s: int | None = None
+) -> dict[int, Voyage]:
+    """Those in force that touch the period, by number, in order of time."""
+    get_ship(work, ship_id)
+    voyages = VOYAGE_REGISTER.touching(work, ship_id, start_s or 0, LAST_S if end_s is None else end_s)
+    return dict(sorted(voyages.items(), key=lambda numbered: numbered[1].start))
 
 
 def add_voyages(

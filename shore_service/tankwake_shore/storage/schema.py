@@ -2,6 +2,7 @@
 
 from .models import (
     accounts,
+    checkpoints,
     gateways,
     health,
     ledger,
@@ -14,6 +15,7 @@ from .models import (
 
 MODULES = (
     accounts,
+    checkpoints,
     gateways,
     health,
     ledger,

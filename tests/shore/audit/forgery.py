@@ -84,6 +84,14 @@ class Forger:
             line.update(number=number, detail=detail, head=head)
         self.members["log.json"] = json.dumps(lines).encode()
 
+    def rewrite_last_line(self):
+        """So that it fits the forgery, in a log from which lines are left out."""
+        *_, before, last = lines = self.json("log.json")
+        last["detail"] = canonical(json.loads(last["detail"]) | {"inputs": input_digests(self.listing())})
+        told = (last[name] for name in ("number", "time_s", "actor", "action", "detail"))
+        last["head"] = next_head(before["head"], "box", *told)
+        self.members["log.json"] = json.dumps(lines).encode()
+
     def listing(self):
         rest = {name: content for name, content in self.members.items() if not name.startswith("manifest.")}
         return contents.listing(rest)

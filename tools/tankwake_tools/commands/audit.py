@@ -39,6 +39,8 @@ def _lines(found: "Verdict") -> Iterator[str]:
         yield f"Gateway    {one.fingerprint}"
         pinned = "pinned" if one.pinned else "not pinned: compare it with the board's"
         yield f"           {one.batches} batches, to record {one.last_seq}; {pinned}"
+    if found.opening_by in ("earlier bundle", "whole history"):
+        yield f"Opening    checked against the {found.opening_by}"
     if found.reason:
         yield f"Revised    {found.reason}"
     shown, rest = main_and_other(found.changes)
@@ -71,7 +73,8 @@ def verify(
         typer.Option(help="A fingerprint as read on board. Repeat for each of the ship's gateways."),
     ] = None,
     earlier: Annotated[
-        Path | None, typer.Option(help="An earlier bundle, whose log and readings this one must continue.")
+        Path | None,
+        typer.Option(help="An earlier bundle, whose log, readings and closing state this must continue."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -95,6 +98,9 @@ def write_bundle(
     out: Annotated[Path, typer.Option("--out", "-o", help="The zip, or a folder for it.")] = Path(),
     data_dir: DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
+    whole_history: Annotated[
+        bool, typer.Option("--whole-history", help="Add all earlier readings, to check the opening state by.")
+    ] = False,
 ) -> None:
     """Write a closed period's bundle, and beside it the public key that signed it."""
     from tankwake_shore.services.periods import get_frozen
@@ -103,7 +109,7 @@ def write_bundle(
     with reading(data_dir) as work:
         frozen = get_frozen(work, ship_id, period, revision)
         path = out / f"{frozen.file_stem}.zip" if out.is_dir() else out
-        path.write_bytes(frozen.bundle())
+        path.write_bytes(frozen.bundle(whole_history))
         key_path = path.with_name(f"shore-{frozen.manifest.shore_key[:16]}.pem")
         key_path.write_text(public_pem(frozen.row.public_key))
     result = {"audit_bundle": str(path), "shore_public_key": str(key_path)}

@@ -169,10 +169,10 @@ def list_(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson
 @groups["ledger"].command()
 def findings(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False) -> None:
     """What the readings show that the entries do not explain: bunkerings, rises, losses, short deliveries."""
-    from tankwake_shore.services.ledger import evidence_of
+    from tankwake_shore.services.history import History
 
     with reading(data_dir) as work:
-        found = evidence_of(work, ship_id).books.findings
+        found = History(work, ship_id).findings()
     lines = [
         f"{one.key} ({'blocks' if one.blocking else 'settled' if one.remark else 'open'}): {one.message}."
         for one in found

@@ -1,6 +1,7 @@
 """Closing and revising periods, and `tankwake export`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,13 +10,15 @@ import typer
 from tankwake_shore.errors import InputError
 
 from ..command_groups import app, groups
-from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, reading, writing
+from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, actor, open_shore, reading
 from ..terminal import AsJson, show, table
 from .report import End, Start
 
 if TYPE_CHECKING:
     from tankwake_shore.audit.differences import Difference
+    from tankwake_shore.services.closing import Prepared
     from tankwake_shore.services.periods import RevisionState
+    from tankwake_shore.services.shore import Work
 
 Period = Annotated[int, typer.Argument(help="The period's number.")]
 RevisionNumber = Annotated[int | None, typer.Option(help="Default: the last.")]
@@ -39,9 +42,18 @@ def _closed(state: "RevisionState") -> Iterator[object]:
     yield f"Period {state.period}, revision {state.revision}: {span}"
     yield f"CO2 {state.co2_t:.3f} t +/- {state.co2_expanded_uncertainty_t:.3f} t (k = 2)"
     yield f"Closed {readable(state.closed_at)} by {state.closed_by}; signed by the key {state.shore_key}"
+    if state.overlaps:
+        yield f"It overlaps period {', '.join(map(str, state.overlaps))}; do not add their totals."
     if state.reason:
         yield f"Reason: {state.reason}"
     yield from difference_lines(state.changes, f"Revision {state.revision - 1}", f"Revision {state.revision}")
+
+
+def _freeze(data_dir: Path, prepare: Callable[["Work"], "Prepared"]) -> "RevisionState":
+    from tankwake_shore.services.closing import freeze_apart
+
+    with closing(open_shore(data_dir)) as shore:
+        return freeze_apart(shore, lambda: shore.writing(actor()), prepare)
 
 
 @groups["ledger"].command()
@@ -55,13 +67,11 @@ def close(
     as_json: AsJson = False,
 ) -> None:
     """Close a period: freeze its report with all its inputs, and sign it."""
-    from tankwake_shore.services.periods import close_period
+    from tankwake_shore.services.closing import prepare_closing
     from tankwake_shore.times import optional_time
 
-    with writing(data_dir) as work:
-        state = close_period(
-            work, ship_id, optional_time(start, "--start"), optional_time(end, "--end")
-        ).state
+    period_s = optional_time(start, "--start"), optional_time(end, "--end")
+    state = _freeze(data_dir, lambda work: prepare_closing(work, ship_id, *period_s))
     following = f"For the auditor: tankwake audit bundle {ship_id} {state.period}"
     show(as_json, state.model_dump(mode="json"), *_closed(state), following)
 
@@ -75,10 +85,9 @@ def revise(
     as_json: AsJson = False,
 ) -> None:
     """Freeze a closed period again, from today's inputs. The earlier revisions stay."""
-    from tankwake_shore.services.periods import revise_period
+    from tankwake_shore.services.closing import prepare_revision
 
-    with writing(data_dir) as work:
-        state = revise_period(work, ship_id, period, reason).state
+    state = _freeze(data_dir, lambda work: prepare_revision(work, ship_id, period, reason))
     show(as_json, state.model_dump(mode="json"), *_closed(state))
 
 

@@ -90,15 +90,12 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Fuel burnt and CO2, with their uncertainty."""
-    from tankwake_shore.ledger.report import build_report
-    from tankwake_shore.services.ledger import evidence_of
-    from tankwake_shore.services.report_inputs import factors_of
+    from tankwake_shore.services.history import History
     from tankwake_shore.times import optional_time
 
     period_s = optional_time(start, "--start"), optional_time(end, "--end")
     with reading(data_dir) as work:
-        evidence, factors = evidence_of(work, ship_id), factors_of(work, ship_id)
-    found = build_report(evidence, *period_s, monte_carlo_seed=seed if monte_carlo else None, factors=factors)
+        found = History(work, ship_id).report(*period_s, seed if monte_carlo else None)
     show(as_json, found.model_dump(mode="json"), *_text(found))
 
 
@@ -111,15 +108,12 @@ def days(
     as_json: AsJson = False,
 ) -> None:
     """Fuel burnt and CO2 by UTC day."""
-    from tankwake_shore.ledger.report import daily
-    from tankwake_shore.services.ledger import evidence_of
-    from tankwake_shore.services.report_inputs import factors_of
+    from tankwake_shore.services.history import History
     from tankwake_shore.times import iso, optional_time
 
     period_s = optional_time(start, "--start"), optional_time(end, "--end")
     with reading(data_dir) as work:
-        evidence, factors = evidence_of(work, ship_id), factors_of(work, ship_id)
-    found, fuels = daily(evidence, *period_s, factors), list(evidence.books.fuels)
+        found, fuels = History(work, ship_id).days(*period_s)
     rows = [
         (
             iso(day.start)[:10],

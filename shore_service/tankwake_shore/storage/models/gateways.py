@@ -32,7 +32,7 @@ class Batch(SQLModel, table=True):
 
     __table_args__ = (
         UniqueConstraint("gateway_id", "last_seq", name="uq_batch_gateway_last_seq"),
-        Index("ix_batch_gateway_last_time", "gateway_id", "last_time_s"),
+        Index("ix_batch_times", "gateway_id", "last_time_s", "first_time_s", "last_seq", "leans_on_seq"),
     )
 
     # SQLite numbers only a column called INTEGER, which there has 64 bits.

@@ -1,13 +1,16 @@
 """Voyages, and the factors that a ship's reports take in place of the published ones."""
 
-from sqlalchemy import BigInteger
+from sqlalchemy import BigInteger, Index
 from sqlmodel import Field, SQLModel
+
+from ...times import LAST_S
 
 
 class VoyageRow(SQLModel, table=True):
     """One revision of a voyage. Rows are only added; the highest revision counts, unless it withdraws."""
 
     __tablename__ = "voyage"
+    __table_args__ = (Index("ix_voyage_times", "ship_id", "last_s", "first_s"),)
 
     ship_id: str = Field(foreign_key="ship.id", primary_key=True)
     number: int = Field(primary_key=True)
@@ -17,6 +20,9 @@ class VoyageRow(SQLModel, table=True):
     reason: str
     entered_s: int = Field(sa_type=BigInteger)
     entered_by: str
+    # The times that the content speaks of, by which a period finds it.
+    first_s: int = Field(default=0, sa_type=BigInteger)
+    last_s: int = Field(default=LAST_S, sa_type=BigInteger)
 
 
 class FactorOverride(SQLModel, table=True):

@@ -1,0 +1,101 @@
+"""The figures from one cut to the next, kept so that a long period need not read all its readings."""
+
+import numpy as np
+from pydantic import BaseModel
+
+from ..metrology.budget import COVERAGE_FACTOR
+from ..metrology.propagation import Source, Term
+from .account import unknown_tank_numbers
+from .batches import Batch
+from .entries import Moment
+from .evidence import Evidence
+from .fuel_book import FuelBook
+from .quality import Quality, quality_of
+from .trail import EventLine, event_line
+
+_TRACE_STEP_S = 6 * 3600
+
+
+class KeptTerm(BaseModel):
+    """A `Term` with its weight. It has no model, so Monte Carlo cannot be run on it."""
+
+    weight: float
+    mass_kg: float
+    errors_kg: list[tuple[Source, float]]
+    stocktake: int | Source | None
+    components_kg: dict[str, float]
+
+    @classmethod
+    def of(cls, term: Term, weight: float) -> "KeptTerm":
+        """Keep the term."""
+        errors_kg, components_kg = list(term.errors_kg.items()), dict(term.components_kg)
+        return cls.model_construct(
+            weight=weight,
+            mass_kg=term.mass_kg,
+            errors_kg=errors_kg,
+            stocktake=term.stocktake,
+            components_kg=components_kg,
+        )
+
+    def term(self) -> Term:
+        """The term again."""
+        return Term(self.mass_kg, dict(self.errors_kg), self.stocktake, self.components_kg)
+
+
+class KeptEvent(BaseModel):
+    line: EventLine  # of the whole event
+    share: float  # that falls in the stint
+    terms: list[KeptTerm]
+
+
+class FuelStint(BaseModel):
+    events: list[KeptEvent]
+    batches_kg: dict[str, float]
+    # The stock every few hours, for a chart: time, tonnes, expanded uncertainty, and whether a gap follows.
+    trace: list[tuple[int, float, float, bool]]
+
+
+class Stint(BaseModel):
+    start: Moment
+    end: Moment
+    fuels: dict[str, FuelStint]
+    batches: list[Batch]
+    quality: Quality
+    unknown_tanks: list[int]
+
+
+def _trace(book: FuelBook, start_s: int, end_s: int) -> list[tuple[int, float, float, bool]]:
+    stock, gaps = book.stock, np.append(book.gaps, False)
+    inside = (stock.time_s >= start_s) & (stock.time_s <= end_s) & stock.aboard
+    turns = np.diff(stock.time_s // _TRACE_STEP_S, prepend=-1) > 0
+    kept = np.flatnonzero(inside & (turns | gaps | np.roll(gaps, 1) | ~np.append(inside[1:], False)))
+    tonnes = (stock.mass_kg[kept] / 1000, COVERAGE_FACTOR * stock.standard_kg[kept] / 1000)
+    columns = (stock.time_s[kept], *np.round(tonnes, 3), gaps[kept])
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def stint_of(evidence: Evidence, start_s: int, end_s: int, counted_s: tuple[int, int]) -> Stint:
+    """Of every fuel, blocked or not. Readings are counted over `counted_s`, both ends included."""
+    books, fuels = evidence.books, {}
+    for fuel, book in books.fuels.items():
+        if len(book.time_s) < 2:
+            continue
+        events = [
+            KeptEvent(
+                line=event_line(evidence, event, 1),
+                share=share,
+                terms=[KeptTerm.of(term, weight) for (_, term), weight in event.amount_kg.weights.items()],
+            )
+            for event, share in book.events_between(start_s, end_s)
+        ]
+        batches_kg = book.batches_kg(start_s, end_s, books.batches, evidence.ship.mass_basis)
+        fuels[fuel] = FuelStint(events=events, batches_kg=batches_kg, trace=_trace(book, start_s, end_s))
+    burnt = sorted({batch for stint in fuels.values() for batch in stint.batches_kg})
+    return Stint(
+        start=start_s,
+        end=end_s,
+        fuels=fuels,
+        batches=[books.batches[batch] for batch in burnt],
+        quality=quality_of(evidence, start_s, end_s, counted_s),
+        unknown_tanks=unknown_tank_numbers(evidence, start_s, end_s),
+    )

@@ -1,0 +1,200 @@
+"""A ship's stored checkpoints, as far as they still hold.
+
+Nothing marks one as outdated. Together they name what they were made from, and whatever has come or changed
+since voids those that rest on its date.
+"""
+
+import hashlib
+import json
+import logging
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from functools import cache
+from importlib.metadata import version
+from itertools import takewhile
+from typing import Any
+
+from pydantic import BaseModel, TypeAdapter
+from sqlalchemy import exc
+from sqlmodel import col, delete, func, insert, or_, select, update
+
+from ..errors import UnavailableError
+from ..ledger.finding import Finding
+from ..ledger.opening import Opening
+from ..ledger.report import METHOD_VERSION
+from ..ledger.stints import Stint
+from ..packs.history import Publication, descriptions, fittings
+from ..ships.description import ShipDescription
+from ..storage.models.checkpoints import Checkpoint, CheckpointBasis
+from ..storage.models.gateways import Batch, Gateway
+from ..storage.models.ledger import LedgerEntry
+from ..storage.models.ships import Change
+from ..times import LAST_S
+from .shore import Work
+
+FINDINGS = TypeAdapter(list[Finding])
+_LAYOUT = 1  # rises when `Opening` or `Stint` changes
+
+_log = logging.getLogger(__name__)
+
+
+class Basis(BaseModel):
+    undated: str  # a digest of all that bears on every date: the release, and the ship as described
+    packs: dict[int, int]  # the date of effect of each that is due, by version
+    change: int  # the log's last line
+    entry: int  # the highest number
+    records: dict[str, int]  # by gateway
+
+
+@cache
+def _release() -> str:
+    return f"{version('tankwake')}/{METHOD_VERSION}/{_LAYOUT}"
+
+
+def _basis(work: Work, ship: ShipDescription, publications: Sequence[Publication]) -> Basis:
+    first = [
+        (descriptions(publications, tank)[0][1].model_dump_json(), fittings(publications, tank)[0])
+        for tank in ship.tanks
+    ]
+    undated = repr((_release(), ship.model_dump_json(exclude={"name", "imo"}), first))
+    session = work.session
+    return Basis(
+        undated=hashlib.sha256(undated.encode()).hexdigest(),
+        packs={publication.version: publication.effective_from_s for publication in publications},
+        change=session.exec(select(func.max(Change.number)).where(Change.ship_id == ship.id)).one() or 0,
+        entry=session.exec(select(func.max(LedgerEntry.number)).where(LedgerEntry.ship_id == ship.id)).one()
+        or 0,
+        records=dict(
+            session.exec(select(Gateway.id, Gateway.last_seq).where(Gateway.ship_id == ship.id)).all()
+        ),
+    )
+
+
+def _changed_s(work: Work, ship_id: str, then: Basis, now: Basis) -> Iterator[int | None]:
+    """The earliest date of each kind of change from one basis to the other."""
+    lost = any(now.records.get(gateway, 0) < seq for gateway, seq in then.records.items())
+    if lost or then.undated != now.undated or then.change > now.change:
+        yield 0
+        return
+    yield from (from_s for _, from_s in then.packs.items() ^ now.packs.items())
+    for gateway, seq in now.records.items():
+        if seq > (known := then.records.get(gateway, 0)):
+            # Adding nothing keeps SQLite from walking the index of times, which would take in every batch.
+            first = func.min(col(Batch.first_time_s) + 0)
+            yield work.session.exec(
+                select(first).where(Batch.gateway_id == gateway, Batch.last_seq > known)
+            ).one()
+    if now.change > then.change:
+        revising = or_(col(Change.action).startswith("correct "), col(Change.action).startswith("withdraw "))
+        details = select(Change.detail).where(
+            Change.ship_id == ship_id, Change.number > then.change, revising
+        )
+        revised = [
+            facts["number"] for facts in map(json.loads, work.session.exec(details)) if "entry" in facts
+        ]
+        numbers = col(LedgerEntry.number)
+        # A remark has all times, but changes no figure, and is put to its finding when that is read.
+        dated = select(func.min(LedgerEntry.first_s)).where(
+            LedgerEntry.ship_id == ship_id, col(LedgerEntry.last_s) + 0 < LAST_S
+        )
+        yield work.session.exec(dated.where(numbers > then.entry)).one()
+        for first_revised in range(0, len(revised), 500):
+            yield work.session.exec(
+                dated.where(numbers.in_(revised[first_revised : first_revised + 500]))
+            ).one()
+
+
+class Checkpoints:
+    """Those that hold for this transaction's view of the ship, and those that it adds."""
+
+    def __init__(self, work: Work, ship: ShipDescription, publications: Sequence[Publication]) -> None:
+        self._work, self._ship_id, self._basis = work, ship.id, _basis(work, ship, publications)
+        self._own = col(Checkpoint.ship_id) == ship.id
+        self._stored = work.session.exec(
+            select(CheckpointBasis.content).where(CheckpointBasis.ship_id == ship.id)
+        ).first()
+        self._added: list[Checkpoint] = []
+        self._kept = 0  # of those added
+        self.times_s: list[int] = []
+        if self._stored:
+            changes = _changed_s(work, ship.id, Basis.model_validate_json(self._stored), self._basis)
+            changed_s = min((at_s for at_s in changes if at_s is not None), default=LAST_S)
+            rows = work.session.exec(
+                select(Checkpoint.at_s, Checkpoint.rests_until_s)
+                .where(self._own)
+                .order_by(col(Checkpoint.at_s))
+            )
+            self.times_s = [at_s for at_s, _ in takewhile(lambda row: row[1] < changed_s, rows.all())]
+        self._held_until_s = self.times_s[-1] if self.times_s else -1
+
+    def before(self, time_s: int) -> int | None:
+        """The time of the last one at or before that time."""
+        index = bisect_right(self.times_s, time_s)
+        return self.times_s[index - 1] if index else None
+
+    def _column(self, name: str, first_s: int, last_s: int) -> list[str]:
+        span = col(Checkpoint.at_s).between(first_s, min(last_s, self._held_until_s))
+        query = select(getattr(Checkpoint, name)).where(self._own, span).order_by(col(Checkpoint.at_s))
+        added = [getattr(row, name) for row in self._added if first_s <= row.at_s <= last_s]
+        return [*self._work.session.exec(query), *added]
+
+    def opening(self, at_s: int) -> Opening:
+        """The state at one of `times_s`."""
+        return Opening.model_validate_json(self._column("opening", at_s, at_s)[0])
+
+    def stints(self, from_s: int, to_s: int) -> list[Stint]:
+        """Those from one of `times_s` to a later one."""
+        return [Stint.model_validate_json(text) for text in self._column("stint", from_s + 1, to_s)]
+
+    def findings(self, from_s: int, to_s: int) -> list[Finding]:
+        """Those that begin in these stints, without their remarks."""
+        texts = self._column("findings", from_s + 1, to_s)
+        return [finding for text in texts if text != "[]" for finding in FINDINGS.validate_json(text)]
+
+    def listed(self, tank_id: str) -> list[int]:
+        """How many readings the tank has in the stint that ends at each of `times_s`."""
+        return [json.loads(text).get(tank_id, 0) for text in self._column("listed", 0, LAST_S)]
+
+    def add(self, row: Checkpoint) -> None:
+        """Take one more, which `keep` will store."""
+        self._added.append(row)
+        self.times_s.append(row.at_s)
+
+    def _store(self, work: Work, content: str, rows: list[dict[str, Any]], after_s: int) -> bool:
+        connection, basis = work.session.connection(), col(CheckpointBasis.ship_id) == self._ship_id
+        if self._stored is None:
+            connection.execute(insert(CheckpointBasis).values(ship_id=self._ship_id, content=content))
+        elif not connection.execute(
+            update(CheckpointBasis)
+            .where(basis, col(CheckpointBasis.content) == self._stored)
+            .values(content=content)
+        ).rowcount:
+            return False
+        connection.execute(delete(Checkpoint).where(self._own, col(Checkpoint.at_s) > after_s))
+        connection.execute(insert(Checkpoint), rows)
+        return True
+
+    def keep(self) -> None:
+        """Store those that were added, unless another has been quicker or the database takes no writes."""
+        if not (rows := [row.model_dump() for row in self._added[self._kept :]]):
+            return
+        after_s = self._added[self._kept - 1].at_s if self._kept else self._held_until_s
+        content = self._basis.model_dump_json()
+        try:
+            with (
+                self._work.aside() if self._work.aside else nullcontext(self._work) as work,
+                work.session.begin_nested(),
+            ):
+                stored = self._store(work, content, rows, after_s)
+        except (UnavailableError, exc.DBAPIError) as error:
+            _log.info("the checkpoints of ship %s were not stored: %s", self._ship_id, error)
+            return
+        if stored:
+            self._stored, self._kept = content, len(self._added)
+
+
+def forget_checkpoints(work: Work, ship_id: str) -> None:
+    """Remove them all. They are made again when they are next needed."""
+    for table in (Checkpoint, CheckpointBasis):
+        work.session.connection().execute(delete(table).where(col(table.ship_id) == ship_id))
