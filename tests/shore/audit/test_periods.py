@@ -141,7 +141,7 @@ def test_a_second_period_verifies_after_a_late_density_and_a_withdrawn_note(shor
 
 def test_a_bundle_outlives_the_key_that_signed_it(shore, bundle, tmp_path):
     url = shore.engine.url.render_as_string(hide_password=False)
-    with closing(Shore(tmp_path / "rekeyed", url)) as rekeyed, rekeyed.reading() as work:
+    with closing(Shore(tmp_path / "rekeyed", url, check_keys=False)) as rekeyed, rekeyed.reading() as work:
         assert periods.get_frozen(work, "box", 1).bundle() == bundle.zipped
         bundle.key = rekeyed.keys.current
     assert f"names the shore key {bundle.json('manifest.json')['shore_key']}" in bundle.problems()
