@@ -3,6 +3,7 @@
 import os
 import platform
 from dataclasses import asdict, replace
+from enum import StrEnum
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
@@ -13,6 +14,16 @@ from ..command_groups import groups
 from ..terminal import AsJson, progress, show, table
 
 FAILED = 1
+
+
+class Part(StrEnum):
+    """What can be measured alone."""
+
+    SHIP = "ship"
+    FLEET = "fleet"
+    OLD = "old"
+    HAND = "hand"
+    MINUTE_SCANS = "minute-scans"
 
 
 def _shown(value: float | None) -> str | None:
@@ -32,16 +43,22 @@ def shore(
         ),
     ] = None,
     as_json: AsJson = False,
+    ships: Annotated[int | None, typer.Option(min=4, max=1000, help="In the fleet; by default 100.")] = None,
+    parts: Annotated[
+        list[Part] | None,
+        typer.Option("--part", help="Only this; repeat for more. By default all but minute-scans."),
+    ] = None,
 ) -> None:
-    """Recomputing, ingest, reports, bundles and the fleet page, against their targets."""
+    """Recomputing, ingest, reports, bundles, imports and pages, against their targets."""
     from ..shore_bench import run, targets
     from ..shore_bench.timing import WrongResultError
 
     size = run.QUICK if quick else run.Size()
-    size = replace(size, other_days=fleet_days or size.other_days)
+    size = replace(size, other_days=fleet_days or size.other_days, ships=ships or size.ships)
+    parts = parts or [part for part in Part if part != Part.MINUTE_SCANS]
     try:
         with TemporaryDirectory(prefix="tankwake-bench-", dir=folder) as scratch:
-            found = run.measure(Path(scratch), size, progress.print)
+            found = run.measure(Path(scratch), size, progress.print, parts)
     except WrongResultError as error:
         progress.print(f"error: no figures, because {error}")
         raise typer.Exit(FAILED) from error
@@ -54,10 +71,11 @@ def shore(
             _shown(found[one.key]),
             *(("", "") if quick else (one.target, one.verdict(found[one.key]))),
         )
-        for one in targets.FIGURES
+        for one in (*targets.FIGURES, *targets.MINUTE_FIGURES)
+        if one.key in found
     ]
     notes = [machine, *(["Far less data than the targets are meant for."] if quick else [])]
-    if found["gtc_per_s"] is None:
+    if found.get("gtc_per_s", 0) is None:
         notes.append("To compare with GTC, install tankwake[bench].")
     about = {"missed": missed, "quick": quick, "size": asdict(size), "readings": size.readings}
     show(as_json, found | about | {"machine": machine}, table(("", "Measured", "Target", ""), rows), *notes)

@@ -13,12 +13,14 @@ from tankwake_shore.services.batch_index import index_of, judged_index
 from tankwake_shore.services.shore import Shore, Work
 from tankwake_shore.storage.models.gateways import Batch, Gateway
 from tankwake_shore.storage.models.packs import Pack, PackPart, TableVersion
+from tankwake_tables import record
 
 from . import ship
 from .gateway import BenchGateway, records_of
 
+SHIP = "ship-000"
 SCANS_A_DAY = ship.DAY_S // ship.SCAN_INTERVAL_S
-_SCANS_A_BATCH = 4
+FIRMWARE_BATCH_BYTES = 4096
 _SPARE_SCANS = 1500  # for each gateway to send later
 
 _history = lru_cache(maxsize=2)(ship.history)
@@ -33,16 +35,21 @@ def _copy_pack(work: Work, from_id: str, to_id: str) -> None:
 
 def _rows(gateway: BenchGateway, scans: int) -> Iterator[tuple[float, dict[str, object]]]:
     """Each with how far through the ship's history it comes."""
-    anchor = None
-    for request, message in gateway.batches(scans, _SCANS_A_BATCH):
+    anchor, fitting = None, FIRMWARE_BATCH_BYTES // record.size(len(ship.tables()))
+    for request, message in gateway.batches(scans, min(3600 // gateway.interval_s, fitting)):
         received_s = index_of(request, request.first_seq - 1)["last_time_s"]
         index, anchor = judged_index(request, request.first_seq - 1, received_s, anchor)
         row = {"gateway_id": gateway.id.hex(), "received_s": received_s, "message": message}
         yield gateway.sent / scans, row | index
 
 
-def add_ships(shore: Shore, days_by_ship: Mapping[str, int]) -> dict[str, BenchGateway]:
-    """The ships' batches are stored mixed, so that one ship's are scattered through the database."""
+def add_ships(
+    shore: Shore, days_by_ship: Mapping[str, int], interval_s: int = ship.SCAN_INTERVAL_S, unsent: int = 0
+) -> dict[str, BenchGateway]:
+    """The ships' batches are stored mixed, so that one ship's are scattered through the database.
+
+    Each gateway has yet to send its last `unsent` scans.
+    """
     first_id, found, records = next(iter(days_by_ship)), {}, {}
     with shore.writing("benchmark") as work:
         ships.describe_ship(work, ship.description(first_id))
@@ -52,15 +59,18 @@ def add_ships(shore: Shore, days_by_ship: Mapping[str, int]) -> dict[str, BenchG
             if ship_id != first_id:
                 ships.describe_ship(work, ship.description(ship_id))
                 _copy_pack(work, first_id, ship_id)
-            history = _history(days, _SPARE_SCANS)
+            history = _history(days, _SPARE_SCANS, interval_s)
             if days not in records:
                 records[days] = records_of(history, pack)
-            found[ship_id] = BenchGateway(records[days], pack, shore.keys.public_key)
+            found[ship_id] = BenchGateway(records[days], pack, shore.keys.public_key, interval_s)
             gateways.enrol(work, ship_id, found[ship_id].public_key)
             ledger.add_entries(work, ship_id, [("", note) for note in history.notes])
             voyages.add_voyages(work, ship_id, [("", one) for one in ship.voyages(days)])
         work.session.flush()
-        streams = (_rows(found[ship_id], days * SCANS_A_DAY) for ship_id, days in days_by_ship.items())
+        streams = (
+            _rows(found[ship_id], days * ship.DAY_S // interval_s - unsent)
+            for ship_id, days in days_by_ship.items()
+        )
         mixed = heapq.merge(*streams, key=lambda one: one[0])
         while rows := [row for _, row in islice(mixed, 5000)]:
             work.session.connection().execute(insert(Batch), rows)

@@ -41,8 +41,14 @@ def records_of(history: History, pack: BuiltPack) -> list[bytes]:
 
 
 class BenchGateway:
-    def __init__(self, records: Sequence[bytes], pack: BuiltPack, shore_public_key: bytes) -> None:
-        self._key = signing.new_key()
+    def __init__(
+        self,
+        records: Sequence[bytes],
+        pack: BuiltPack,
+        shore_public_key: bytes,
+        interval_s: int = SCAN_INTERVAL_S,
+    ) -> None:
+        self._key, self.interval_s = signing.new_key(), interval_s
         self.public_key = signing.public_point(self._key)
         self.id = envelope.key_id(self.public_key)
         self.sent, self.head = 0, record.chain_start(self.id)
@@ -65,7 +71,7 @@ class BenchGateway:
             b"".join(records),
             nonce=os.urandom(8),
             boot=1,
-            uptime_s=max(self.sent - 1, 0) * SCAN_INTERVAL_S,
+            uptime_s=max(self.sent - 1, 0) * self.interval_s,
             shore_key_id=self._shore_key_id,
             pack_version=self.pack_version,
             pack_digest=self._pack_digest,

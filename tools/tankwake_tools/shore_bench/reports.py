@@ -31,7 +31,7 @@ class Reported:
     co2_t: float
 
 
-def _afresh(work: Callable[..., Result], *given: object) -> Result:
+def afresh(work: Callable[..., Result], *given: object) -> Result:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), collect_seldom) as process:
         return process.submit(work, *given).result()
 
@@ -65,7 +65,7 @@ def _report(folder: Path, ship_id: str, readings: int, repeats: int) -> Reported
 
 def time_report(folder: Path, ship_id: str, readings: int, repeats: int) -> Reported:
     """Fuel, CO2, uncertainty and quality over all the ship's readings, from the database to JSON."""
-    return _afresh(_report, folder, ship_id, readings, repeats)
+    return afresh(_report, folder, ship_id, readings, repeats)
 
 
 def _statement(folder: Path, ship_id: str, repeats: int) -> float:
@@ -82,7 +82,7 @@ def _statement(folder: Path, ship_id: str, repeats: int) -> float:
 
 def time_statement(folder: Path, ship_id: str, repeats: int) -> float:
     """The report together with each voyage, its cross-checks, the pollutants and the regulations."""
-    return _afresh(_statement, folder, ship_id, repeats)
+    return afresh(_statement, folder, ship_id, repeats)
 
 
 def _verify(bundle: Path, shore_key: bytes, co2_t: float) -> float:
@@ -99,4 +99,4 @@ def time_verifying(folder: Path, ship_id: str, co2_t: float) -> float:
     with closing(Shore(folder)) as shore, shore.writing("benchmark") as work:
         bundle.write_bytes(close_period(work, ship_id).bundle())
         key = shore.keys.public_key
-    return _afresh(_verify, bundle, key, co2_t)
+    return afresh(_verify, bundle, key, co2_t)

@@ -1,8 +1,7 @@
-"""The whole benchmark: one ship alone, one with ten times the history, and a fleet behind a real server."""
+"""The whole benchmark: one ship alone, an old one, one kept by hand, and a fleet behind a real server."""
 
-import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,25 +9,22 @@ from statistics import median
 
 from sqlmodel import func, select
 
-from tankwake_shore.services import accounts, summaries, tokens
+from tankwake_shore.services import summaries
 from tankwake_shore.services.ledger import evidence_of
 from tankwake_shore.services.shore import Shore
 from tankwake_shore.storage.database import SQLITE_FILE
 from tankwake_shore.storage.models.gateways import Batch
 from tankwake_tables import batch, record
 
-from . import recompute, service
-from .fleet import SCANS_A_DAY, add_ships
+from . import ageing, by_hand, crowding, recompute, service
+from .fleet import FIRMWARE_BATCH_BYTES, SCANS_A_DAY, SHIP, add_ships
 from .gateway import BenchGateway
 from .reports import time_report, time_statement, time_verifying
 from .ship import tables
-from .timing import require, seconds
+from .timing import Figures, require, seconds
 
-SHIP = "ship-000"
-_FIRMWARE_BATCH_BYTES = 4096
+_OLDER = 5  # times
 _LARGEST_BATCH_BYTES = batch.MAX_BYTES - 400  # less what surrounds the records
-
-Figures = dict[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -39,18 +35,21 @@ class Size:
     gtc_scans: int = 100
     rounds: int = 15  # of exchanges by every ship
     repeats: int = 5
+    notes: int = 2000  # in one import
+    voyages: int = 10_000
 
     @property
     def readings(self) -> int:
         return self.days * SCANS_A_DAY * len(tables())
 
 
-QUICK = Size(days=7, ships=4, other_days=2, gtc_scans=5, rounds=2, repeats=1)
+QUICK = Size(days=7, ships=4, other_days=2, gtc_scans=5, rounds=2, repeats=1, notes=20, voyages=40)
 
 
 def _alone(folder: Path, days: int) -> Path:
-    with closing(Shore(folder)) as shore:
-        add_ships(shore, {SHIP: days})
+    if not folder.exists():
+        with closing(Shore(folder)) as shore:
+            add_ships(shore, {SHIP: days})
     return folder
 
 
@@ -90,7 +89,7 @@ def _served(served: service.Service, fleet: dict[str, BenchGateway], token: str,
     found: Figures = {"fleet_page_s": median(page_s), "fleet_page_slowest_s": max(page_s)}
     found["exchanges_per_s"] = served.exchanges_per_s(gateways, size.rounds, 1)
     for key, batch_bytes, rounds in (
-        ("ingest_per_s", _FIRMWARE_BATCH_BYTES, size.rounds),
+        ("ingest_per_s", FIRMWARE_BATCH_BYTES, size.rounds),
         ("ingest_largest_per_s", _LARGEST_BATCH_BYTES, min(size.rounds, 3)),
     ):
         scans = batch_bytes // record.size(tanks)
@@ -104,10 +103,9 @@ def _fleet(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
     with closing(Shore(folder / "fleet")) as shore:
         fleet = add_ships(shore, days)
         require(not summaries.refresh_all(shore), "a ship's summary could not be made")
-        with shore.writing("benchmark") as work:
-            accounts.add_user(work, "benchmark", secrets.token_urlsafe(), accounts.Role.ENGINEER)
-            token = tokens.start_session(work, "benchmark")
+        token = service.sign_in(shore)
         public_key = shore.keys.public_key
+    _alone(folder / "one", size.days)
     # In turns, so that a machine's changing pace does not pass for a difference.
     among, alone, again = (
         time_report(folder / name, SHIP, size.readings, size.repeats) for name in ("fleet", "one", "fleet")
@@ -128,5 +126,42 @@ def _fleet(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
     }
 
 
-def measure(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
-    return _one_ship(folder, size, say) | _fleet(folder, size, say)
+def _old_ship(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
+    say(f"A ship of {_OLDER * size.days} days, against one of {size.days}")
+    young, old = (ageing.ship_of(folder / f"aged-{times}", times * size.days) for times in (1, _OLDER))
+    figures = ageing.measure(young, old, size.repeats)
+    say("Imports, and the service under load")
+    return figures | crowding.measure(old, size.notes, size.voyages)
+
+
+def _by_hand(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
+    say(f"A ship sounded by hand for {_OLDER * size.days} days, against one for {size.days}")
+    return by_hand.measure(folder, size.days, _OLDER * size.days, size.repeats)
+
+
+def _minute_scans(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
+    say(f"One ship: {size.days} days of one-minute scans")
+    return ageing.measure_minute_scans(ageing.ship_of(folder / "minutes", size.days, 60), size.repeats)
+
+
+PARTS = {
+    "ship": _one_ship,
+    "fleet": _fleet,
+    "old": _old_ship,
+    "hand": _by_hand,
+    "minute-scans": _minute_scans,
+}
+
+
+def measure(
+    folder: Path,
+    size: Size,
+    say: Callable[[str], None],
+    parts: Collection[str] = ("ship", "fleet", "old", "hand"),
+) -> Figures:
+    """The figures of those `PARTS`."""
+    figures: Figures = {}
+    for name, part in PARTS.items():
+        if name in parts:
+            figures |= part(folder, size, say)
+    return figures

@@ -45,13 +45,13 @@ def tables() -> dict[str, CapacityTable]:
     }
 
 
-def description(ship_id: str) -> ShipDescription:
+def description(ship_id: str, gauged: bool = True) -> ShipDescription:
     content = SimulatedShip(0).description.model_dump(by_alias=True, exclude_unset=True)
     tanks = []
     for number, model in enumerate(_MODELS, 1):
         tank = content["tank"][model]
         own = {"number": number, "id": f"T{number}", "gauge": tank["gauge"] | {"source": None}}
-        tanks.append(tank | own | {"thermometer": {}})
+        tanks.append(tank | own | {"thermometer": {}} | ({} if gauged else {"gauge": None}))
     return ShipDescription.model_validate(
         content | {"id": ship_id, "name": ship_id, "tank": tanks, "gateway": {}, "particulars": _PARTICULARS}
     )
@@ -116,10 +116,10 @@ def _ullage_mm(
     return ullage_mm
 
 
-def history(days: int, spare_scans: int = 0) -> History:
+def history(days: int, spare_scans: int = 0, interval_s: int = SCAN_INTERVAL_S) -> History:
     """Of `days` up to END_S, and `spare_scans` beyond."""
     random, ship = np.random.default_rng(days), description("any")
-    run_s = SCAN_INTERVAL_S * np.arange(days * DAY_S // SCAN_INTERVAL_S + spare_scans)
+    run_s = interval_s * np.arange(days * DAY_S // interval_s + spare_scans)
     start_s, count = END_S - days * DAY_S, len(run_s)
     trim_m = 1 + 0.8 * np.sin(run_s / (1.7 * DAY_S)) + random.normal(0, 0.02, count)
     list_deg = 1.5 * np.sin(run_s / (0.3 * DAY_S)) + random.normal(0, 0.05, count)

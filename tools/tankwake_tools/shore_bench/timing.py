@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from statistics import median
 
+Figures = dict[str, float | None]
+
 
 class WrongResultError(Exception):
     """The work that was timed did not give what it must, so its time means nothing."""
