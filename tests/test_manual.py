@@ -88,15 +88,41 @@ def test_commands_and_flags_exist(page, tankwake):
     assert flags_in(" ".join(alone)) <= flags_of(tankwake) | PYTEST_FLAGS
 
 
-def test_the_engineers_steps_publish_a_first_pack(tmp_path, monkeypatch, capsys):
+def run_steps(steps, tmp_path, monkeypatch, capsys):
+    """Runs the commands in a copy of the example, and returns what they printed."""
     monkeypatch.chdir(shutil.copytree(ROOT / "docs/example", tmp_path / "my-ship"))
     monkeypatch.delenv("TANKWAKE_DATA_DIR", raising=False)
     monkeypatch.delenv("TANKWAKE_DATABASE_URL", raising=False)
-    steps = [line for line in fenced_lines(ROOT / "docs/engineer.md") if line.startswith("tankwake ")]
-    for step in steps[: steps.index("tankwake user add ada --role administrator")]:
+    printed = ""
+    for step in steps:
+        command, _, file = step.partition(" > ")
         with pytest.raises(SystemExit) as ended:
-            cli.main(shlex.split(step)[1:])
+            cli.main(shlex.split(command)[1:])
         assert not ended.value.code, step
-    printed = capsys.readouterr().out
-    assert "97.600 m3" in printed  # 40 m2 x (2.5 m - 3 m from the centre x 2 m of trim / 100 m)
+        printed += (out := capsys.readouterr().out)
+        if file:
+            Path(file).write_text(out)
+    return printed
+
+
+def commands(page):
+    return [line for line in fenced_lines(ROOT / page) if line.startswith("tankwake ")]
+
+
+def test_the_readmes_own_ship_reaches_a_bundle_that_verifies_in_ten_commands(tmp_path, monkeypatch, capsys):
+    steps = commands("README.md")
+    assert len(steps) <= 10
+    assert steps[-1].startswith("tankwake audit verify")
+    printed = run_steps(steps, tmp_path, monkeypatch, capsys)
+    co2_t = 171.6 * 3.114 + 15.6 * 3.206  # the tonnes from which the log was worked out
+    assert float(re.search(r"^CO2 ([\d.]+) t", printed, re.MULTILINE)[1]) == pytest.approx(co2_t, rel=0.001)
+
+
+def test_the_engineers_steps_run_up_to_the_gateway(tmp_path, monkeypatch, capsys):
+    steps = commands("docs/engineer.md")
+    steps = steps[: steps.index("tankwake gateway enrol example gateway-ID.pem")]
+    needing_more = ("voyage", "emissions", "user", "serve")  # a sheet of voyages, a password or a terminal
+    steps = [step for step in steps if step.split()[1] not in needing_more]
+    printed = run_steps(steps, tmp_path, monkeypatch, capsys)
+    assert "130.000 m3" in printed  # the book's cell for 250 cm and 2 m of trim
     assert "Published pack 1 for example" in printed

@@ -123,11 +123,17 @@ def out_of_reach(evidence: Evidence, book: FuelBook, start_s: int, end_s: int, a
             else f"until {readable(book.time_s[-1])}"
         )
         message = f"the stock of {fuel} is not known at {readable(at_s)}, only {known}"
+    elif len(line) == 1 and len(book.time_s) and book.stock.sounded[0]:
+        message = (
+            f"the stock of {fuel} is known only at {readable(book.time_s[0])}; "
+            "fuel burnt needs a second round of soundings, or a later ROB"
+        )
+        return Finding.of("no_stocktake", fuel, start_s, end_s, message)
     tanks, bits = [], 0
     if len(line):
         near = line.nearest(at_s)
         for one in evidence.tanks:
-            if one.graded(fuel)[near] and one.piece[near] < 0:
+            if one.graded(fuel)[near] and one.piece[near] < 0 and not one.left_out[near]:
                 tanks.append(one.tank.id)
                 bits |= int(one.flags[near]) if one.tank.gauge else 0
     which = f" of {', '.join(tanks)}" if tanks else ""
@@ -161,10 +167,12 @@ def account(evidence: Evidence, start_s: int, end_s: int) -> Account:
     findings += (
         unknown_tank(number, start_s, end_s) for number in unknown_tank_numbers(evidence, start_s, end_s)
     )
-    fuels = {}
+    fuels, aboard = {}, [fuel for fuel, book in books.fuels.items() if book.stock.aboard.any()]
     for fuel, book in books.fuels.items():
         if not (book.reaches(start_s) and book.reaches(end_s)):
-            if book.has_tank(start_s, end_s):
+            # The only round so far passed this grade by, and the grades that it read block the total.
+            passed_by = len(evidence.timeline) == len(book.time_s) == 1 and aboard and fuel not in aboard
+            if book.has_tank(start_s, end_s) and not passed_by:
                 findings.append(
                     out_of_reach(evidence, book, start_s, end_s, end_s if book.reaches(start_s) else start_s)
                 )

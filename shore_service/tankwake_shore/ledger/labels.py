@@ -48,7 +48,7 @@ def labels_of(
             for series in last.tanks
             if series.left_out[moment] and series.grading_at(end_s).fuel not in reported
         ]
-        if unsounded and fuels:
+        if unsounded:
             message = (
                 "these tanks have never been sounded, so no figure has what they hold or gave: "
                 f"{', '.join(unsounded)}; sound them, even if empty, or take them out of the ship file"

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from tankwake_tables import flags
 
 from ..emissions.factors import Factors
+from ..times import LAST_S
 from .entries import Moment
 from .evidence import Evidence
 from .findings import Finding
@@ -61,6 +62,19 @@ def _dead_gauges(evidence: Evidence) -> Iterator[DeadGauge]:
             yield DeadGauge(tank_id=series.tank.id, since=since_s, causes=flags.names(faults) or ["not_read"])
 
 
+def last_stocks(evidence: Evidence, end_s: int = LAST_S) -> list[FuelInStock]:
+    """Each grade's ROB at its last stocktake up to that time. A grade that no tank counts as has none."""
+    robs = []
+    for stock in (book.stock for book in evidence.books.fuels.values()):
+        last = int(stock.time_s.searchsorted(end_s, side="right")) - 1
+        if last >= 0 and stock.aboard[last]:
+            mass_t, at_s = stock.mass_kg[last] / 1000, int(stock.time_s[last])
+            robs.append(
+                FuelInStock(fuel=stock.fuel, mass_t=mass_t, at=at_s, by_hand=bool(stock.by_hand[last]))
+            )
+    return robs
+
+
 def standing_of(evidence: Evidence, factors: Factors) -> Standing:
     """From all of a ship's evidence."""
     return standing_from(
@@ -88,18 +102,9 @@ def standing_from(
             counts[one.kind] += 1
             if counts[one.kind] <= FINDINGS_KEPT:
                 kept.append(one)
-    stocks = [book.stock for book in evidence.books.fuels.values() if len(book.stock.time_s)]
     return Standing(
         last_reading=int(read_s[-1]) if len(read_s) else None,
-        stock=[
-            FuelInStock(
-                fuel=one.fuel,
-                mass_t=one.mass_kg[-1] / 1000,
-                at=int(one.time_s[-1]),
-                by_hand=bool(one.by_hand[-1]),
-            )
-            for one in stocks
-        ],
+        stock=last_stocks(evidence),
         year=year,
         dead_gauges=list(_dead_gauges(evidence)),
         findings=kept,

@@ -3,6 +3,7 @@
 import numpy as np
 from fastapi import APIRouter, Request, Response
 
+from ..ledger.standing import last_stocks
 from ..services.gateways import gateway_states
 from ..services.history import History
 from ..services.packs import pack_states
@@ -36,6 +37,7 @@ def overview(request: Request, work: ReadingDep, ship_id: str, start: str = "", 
         last=int([*read[-1:], *at_tanks[-1:]][-1]) if len(read) else None,
         read_s=history.read_span_s() if not len(read) else None,
         report=report,
+        robs=last_stocks(evidence, shown_s[1]),
         fuels=list(evidence.books.fuels),
         plots=stint_plots(long.stints, report.blockers + report.findings)
         if long

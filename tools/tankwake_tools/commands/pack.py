@@ -1,5 +1,6 @@
 """`tankwake pack`."""
 
+import shlex
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -54,8 +55,10 @@ def publish(
     as_json: AsJson = False,
 ) -> None:
     """Publish the ship file and the tables it names. The gateway takes the pack at its next exchange."""
+    from tankwake_shore.capacity.checks import open_suspects
     from tankwake_shore.capacity.model import load_table
     from tankwake_shore.capacity.originals import originals_beside
+    from tankwake_shore.capacity.readiness import obstacles
     from tankwake_shore.services.packs import pack_state
     from tankwake_shore.services.table_publishing import publish_ship_file
     from tankwake_shore.services.table_states import expiring_tables
@@ -69,6 +72,12 @@ def publish(
         if tank.table and not keep_tables:
             loaded = load_table(file.parent / tank.table)
             tables[tank.id] = loaded, originals_beside(file.parent / tank.table, loaded)
+    if suspect := [tank_id for tank_id, (table, _) in tables.items() if open_suspects(table)]:
+        raise InputError(
+            f"tank {suspect[0]}: {obstacles(tables[suspect[0]][0])[0]}. To see those of all her tanks, run "
+            f"`tankwake ship review {shlex.quote(str(file))}`; "
+            "with --suspects correct, each takes its likely value"
+        )
     with writing(data_dir) as work:
         pack, notes = publish_ship_file(work, ship, tables, reason, from_s, replace_table or ())
         state = pack_state(work, pack)

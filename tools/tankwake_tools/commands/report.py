@@ -12,6 +12,7 @@ from ..terminal import AsJson, show, table
 
 if TYPE_CHECKING:
     from tankwake_shore.ledger.report import Report
+    from tankwake_shore.ledger.standing import FuelInStock
     from tankwake_shore.metrology.uncertainty import BudgetLine, Uncertainty
 
 Start = Annotated[str | None, typer.Option(help="ISO 8601, UTC. Default: the first stocktake.")]
@@ -40,7 +41,7 @@ def three_ways(found: "Uncertainty") -> Iterator[str]:
         yield f"  by Monte Carlo               +/- {trials.expanded_t:.3f} t (seed {trials.seed})"
 
 
-def _text(found: "Report") -> Iterator[object]:
+def _text(found: "Report", robs: Sequence["FuelInStock"]) -> Iterator[object]:
     from tankwake_shore.times import readable
 
     if found.end:
@@ -59,6 +60,12 @@ def _text(found: "Report") -> Iterator[object]:
     ]
     if rows:
         yield table(["Fuel", "Opening", "In - out", "Closing", "Burnt", "+/-", "CO2"], rows)
+    closed = {line.fuel for line in found.fuels}
+    yield from (
+        f"ROB of {rob.fuel}: {rob.mass_t:.3f} t at {readable(rob.at)}"
+        for rob in robs
+        if rob.fuel not in closed
+    )
     if found.uncertainty:
         yield f"\nCO2 {found.co2_t:.3f} t +/- {found.uncertainty.expanded_t:.3f} t (k = 2), the larger of"
         yield from three_ways(found.uncertainty)
@@ -89,14 +96,21 @@ def report(
     data_dir: DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Fuel burnt and CO2, with their uncertainty."""
+    """Fuel burnt and CO2, with their uncertainty, and the stock of each grade."""
+    from tankwake_shore.ledger.standing import last_stocks
     from tankwake_shore.services.history import History
-    from tankwake_shore.times import optional_time
+    from tankwake_shore.times import LAST_S, optional_time
 
-    period_s = optional_time(start, "--start"), optional_time(end, "--end")
+    start_s, end_s = optional_time(start, "--start"), optional_time(end, "--end")
     with reading(data_dir) as work:
-        found = History(work, ship_id).report(*period_s, seed if monte_carlo else None)
-    show(as_json, found.model_dump(mode="json"), *_text(found))
+        history = History(work, ship_id)
+        found = history.report(start_s, end_s, seed if monte_carlo else None)
+        long = history.joined(start_s, end_s)
+        robs = last_stocks(
+            long.last if long else history.evidence(start_s, end_s), LAST_S if end_s is None else end_s
+        )
+    result = found.model_dump(mode="json") | {"rob": [rob.model_dump(mode="json") for rob in robs]}
+    show(as_json, result, *_text(found, robs))
 
 
 @groups["ledger"].command()

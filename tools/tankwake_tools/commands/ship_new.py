@@ -59,6 +59,8 @@ def _drafted(proposal: "Proposal", folder: Path) -> Path:
 def _ask(proposal: "Proposal", first_file: Path, folder: Path) -> InputError:
     lines = [f"{first_file}: no ship was made yet. The book has", *_listing(proposal, with_problems=False)]
     message = "\n  ".join(lines) + "\n  ".join(["\nStill to be settled:", *proposal.questions])
+    if any(entry.suspects for entry in proposal.listing):
+        message += "\nSuspect cells can wait for `tankwake ship review`, or give --suspects correct"
     if proposal.profile_is_needed:
         draft = _drafted(proposal, folder)
         message += f"\nA profile answers for each layout: complete {draft} and give it as --profile"
@@ -156,8 +158,7 @@ def new(
         lines.append(
             f"Before publishing, settle {open_suspects} suspect cells: tankwake ship review {quoted}"
         )
-    else:
-        lines.append(f"Next: tankwake ship add {quoted}, and tankwake pack publish {quoted} --reason TEXT")
+    lines.append(f"Next: tankwake ship add {quoted}, and tankwake pack publish {quoted} --reason TEXT")
     result = {
         "ship_file": str(ship_file),
         "tanks": [entry.model_dump() for entry in taken],
