@@ -13,7 +13,7 @@ from tankwake_shore.audit import statement
 from tankwake_shore.audit.differences import Difference
 from tankwake_shore.errors import ConflictError
 from tankwake_shore.ledger.entries import Sounding
-from tankwake_shore.services import accounts, freezing, ledger, packs, periods, ships
+from tankwake_shore.services import accounts, freezing, ledger, packs, periods, ships, shore_keys
 from tankwake_shore.services.exchange import exchange
 from tankwake_shore.services.main_differences import main_and_other
 from tankwake_shore.services.shore import Shore
@@ -141,7 +141,9 @@ def test_a_second_period_verifies_after_a_late_density_and_a_withdrawn_note(shor
 
 def test_a_bundle_outlives_the_key_that_signed_it(shore, bundle, tmp_path):
     url = shore.engine.url.render_as_string(hide_password=False)
-    with closing(Shore(tmp_path / "rekeyed", url, check_keys=False)) as rekeyed, rekeyed.reading() as work:
+    (tmp_path / "rekeyed").mkdir(mode=0o700)
+    shore_keys.replace_lost_keys(tmp_path / "rekeyed", url, "test")
+    with closing(Shore(tmp_path / "rekeyed", url)) as rekeyed, rekeyed.reading() as work:
         assert periods.get_frozen(work, "box", 1).bundle() == bundle.zipped
         bundle.key = rekeyed.keys.current
     assert f"names the shore key {bundle.json('manifest.json')['shore_key']}" in bundle.problems()
