@@ -5,7 +5,7 @@ import difflib
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -48,6 +48,17 @@ class FactorUse:
     keys: tuple[str, ...]
 
 
+@lru_cache(maxsize=8)
+def _by_prefix(keys: tuple[str, ...]) -> dict[str, list[str]]:
+    """The rest of each key after each of its dots. Nearly all ships have the same keys, so it is shared."""
+    rests: dict[str, list[str]] = {}
+    for key in keys:
+        words = key.split(".")
+        for count in range(1, len(words)):
+            rests.setdefault(".".join(words[:count]), []).append(".".join(words[count:]))
+    return rests
+
+
 class Factors:
     """Keys read `set.table.row.column`. Make one for each report, as it records what it is asked for."""
 
@@ -55,12 +66,12 @@ class Factors:
         self.sets = shipped_sets() if sets is None else tuple(sets)
         self.overrides = tuple(overrides)
         self._factors = dict(_shipped_index() if sets is None else _index(self.sets))
-        self._under: dict[str, list[str]] = {}
         self._rows: dict[str, list[str]] = {}
         self._used: set[str] = set()
         self._derived: dict[Hashable, Any] = {}
         for override in self.overrides:
             self._apply(override)
+        self._under = _by_prefix(tuple(self._factors))
 
     def _apply(self, override: Override) -> None:
         old = self._factors.get(override.key) or self._new_row(override.key) or self.describe(override.key)
@@ -101,10 +112,7 @@ class Factors:
 
     def under(self, prefix: str) -> list[str]:
         """The rest of every key that starts with `prefix` and a dot, in the file's order."""
-        if prefix not in self._under:
-            start = prefix + "."
-            self._under[prefix] = [key[len(start) :] for key in self._factors if key.startswith(start)]
-        return list(self._under[prefix])
+        return list(self._under.get(prefix, ()))
 
     def rows(self, prefix: str) -> list[str]:
         """The distinct words that follow `prefix` in keys."""

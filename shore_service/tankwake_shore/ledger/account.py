@@ -1,7 +1,7 @@
 """Fuel burnt in an interval. Once the evidence's books are kept, an interval takes about a millisecond."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -69,7 +69,7 @@ class FuelAccount:
         standard_t, found = whole_kg.by_gum().standard / 1000, []
         for batch, kg in self.batches_kg:
             share = shares.get(batch.id, 0.0)
-            found.append((replace(batch.burn(kg / 1000), u_t=share * standard_t), whole_kg * share))
+            found.append((batch.burn(kg / 1000, share * standard_t), whole_kg * share))
         return found
 
     def carbon_factor(self, factors: Factors) -> float:

@@ -73,7 +73,7 @@ class Batch:
         """FAME by volume, be the batch a blend or neat."""
         return 100.0 if self.fuel == FAME else self.fame_pct
 
-    def burn(self, tonnes: float) -> Burn:
+    def burn(self, tonnes: float, u_t: float = 0.0) -> Burn:
         """So much of this batch, as the emission calculations take it."""
         carbon = None
         if self.carbon_pct is not None:
@@ -81,6 +81,7 @@ class Batch:
         return Burn(
             self.fuel,
             tonnes,
+            u_t=u_t,
             sulphur_pct=self.sulphur_pct,
             carbon=carbon,
             blend_fuel=FAME if self.fame_pct else None,
@@ -102,10 +103,12 @@ def blend(parts: Iterable[tuple[Mix, float]]) -> Mix:
     present = [(mix, m3) for mix, m3 in parts if m3 > 0 and mix]
     if present and all(mix is present[0][0] for mix, _ in present):
         return present[0][0]
-    volumes: Mix = {}
-    for mix, m3 in present:
+    volumes = {batch: share * m3 for mix, m3 in present[:1] for batch, share in mix.items()}
+    for mix, m3 in present[1:]:
         for batch, share in mix.items():
             volumes[batch] = volumes.get(batch, 0.0) + share * m3
     least_m3 = _TRACE * sum(volumes.values())
-    total_m3 = sum(m3 for m3 in volumes.values() if m3 > least_m3)
-    return {batch: m3 / total_m3 for batch, m3 in volumes.items() if m3 > least_m3}
+    if min(volumes.values(), default=0) <= least_m3:
+        volumes = {batch: m3 for batch, m3 in volumes.items() if m3 > least_m3}
+    total_m3 = sum(volumes.values())
+    return {batch: m3 / total_m3 for batch, m3 in volumes.items()}

@@ -99,8 +99,8 @@ class FuelBook:
 
     def _done(self, time_s: Numbers) -> Floats:
         """How much of each event has happened."""
-        held_s = np.clip(time_s, self.time_s[0], self.time_s[-1])
-        return np.asarray(np.clip((held_s - self._starts_s) / self._lengths_s, 0, 1))
+        held_s = np.minimum(np.maximum(time_s, self.time_s[0]), self.time_s[-1])
+        return np.asarray(np.minimum(np.maximum((held_s - self._starts_s) / self._lengths_s, 0), 1))
 
     def _doubt(self, time_s: int, low: int, along: float) -> tuple[How, float]:
         from_s, to_s = self.time_s[low : low + 2].tolist()

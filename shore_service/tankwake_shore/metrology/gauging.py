@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from .stock import GaugedTank, Mixture, Stock, measure
 # A gauge's error is taken as fixed, but for this share of its limit, which differs from reading to reading.
 REPEATABILITY = 0.1
 _DENSITY_STEP_KG_M3 = 0.05
+
+
+@lru_cache(maxsize=4096)
+def _density_source(batch_id: str) -> Source:
+    return Source("density", batch_id)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +75,11 @@ class Gauging:
     def _kg_per_kg_m3(self) -> Floats:
         """Unlike the specification's component, this follows density into the volume correction too."""
         fuel, rows, state = self.tank.fuel, self.stock.budget.components_kg, self.stock.state
-        denser, lighter = (
-            correction(fuel.code, self.density_kg_m3 + step, fuel.base_c, self.fame_pct, self.temperature_c)[
-                0
-            ]
-            for step in (_DENSITY_STEP_KG_M3, -_DENSITY_STEP_KG_M3)
+        stepped = np.concatenate(
+            [self.density_kg_m3 + _DENSITY_STEP_KG_M3, self.density_kg_m3 - _DENSITY_STEP_KG_M3]
         )
+        fame_pct, celsius = np.tile(self.fame_pct, 2), np.tile(self.temperature_c, 2)
+        denser, lighter = correction(fuel.code, stepped, fuel.base_c, fame_pct, celsius)[0].reshape(2, -1)
         kg_per_vcf = rows[5] / (state.vcf_per_k * self.tank.temperature_limit_k * RECTANGULAR)
         direct = rows[6] / (fuel.density_limit_kg_m3 * RECTANGULAR)
         return np.asarray(direct + kg_per_vcf * (denser - lighter) / (2 * _DENSITY_STEP_KG_M3))
@@ -106,7 +110,7 @@ class Gauging:
         table, gauge, thermometer, trim, heel = self._instruments(index)
         slosh, scatter = (Source(name, self.tank_id, str(time_s)) for name in ("slosh", "repeatability"))
         repeatability = 0.0 if self.hand else REPEATABILITY
-        batches = {Source("density", name): size for name, size in batches_kg_m3.items()}
+        batches = {_density_source(name): size for name, size in batches_kg_m3.items()}
         per_kg_m3 = float(self._kg_per_kg_m3[index])
         errors_kg = {
             table: rows[0],

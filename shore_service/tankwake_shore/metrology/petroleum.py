@@ -84,9 +84,19 @@ def density_at_60f(density_kg_m3: float, temperature_c: float) -> float:
     return float(_solve(np.array([density_kg_m3], dtype=np.float64), temperature_c)[0])
 
 
+@lru_cache(maxsize=4096)
+def _expansion_of(density_kg_m3: float, base_c: float) -> float:
+    return float(_expansion_at_60f(np.asarray(density_at_60f(density_kg_m3, base_c)))[0])
+
+
+_base_above_60f = lru_cache(maxsize=16)(_above_60f)
+
+
 def expansion_per_f(density_kg_m3: Numbers, base_c: float) -> Floats:
     if not isinstance(density_kg_m3, np.ndarray) or not density_kg_m3.ndim:
-        return _expansion_at_60f(np.asarray(density_at_60f(float(density_kg_m3), base_c)))[0]
+        return np.asarray(_expansion_of(float(density_kg_m3), base_c))
+    if len(density_kg_m3) and (density_kg_m3 == density_kg_m3[0]).all():
+        return np.full(len(density_kg_m3), _expansion_of(float(density_kg_m3[0]), base_c))
     # A tank's density stays the same for long runs of readings, so each run is solved once.
     starts = np.diff(density_kg_m3, prepend=0.0) != 0
     return np.asarray(_expansion_at_60f(_solve(density_kg_m3[starts], base_c))[0][np.cumsum(starts) - 1])
@@ -100,6 +110,6 @@ def correction(density_kg_m3: Numbers, base_c: float, temperature_c: Numbers) ->
     alpha = expansion_per_f(density_kg_m3, base_c)
     celsius = np.asarray(temperature_c, dtype=np.float64)
     above_f = _above_60f(np.where((celsius >= MIN_C) & (celsius <= MAX_C), celsius, np.nan))
-    factor = _ctl60(alpha, above_f) / _ctl60(alpha, _above_60f(base_c))
+    factor = _ctl60(alpha, above_f) / _ctl60(alpha, _base_above_60f(base_c))
     f_per_k = 1.8 * (1 - _polynomial(_SHIFT_SLOPE, celsius / 630))
     return factor, -f_per_k * alpha * factor * (1 + 0.8 * alpha * (2 * above_f + DELTA60_F))

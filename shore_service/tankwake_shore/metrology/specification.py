@@ -19,9 +19,9 @@ class Quantity:
     @classmethod
     def from_components(cls, value: float, components: Mapping[str, float]) -> "Quantity":
         """From independent standard uncertainties."""
-        return in_quadrature(
-            [cls(value, 0.0), *(cls(0.0, abs(size), {name: abs(size)}) for name, size in components.items())]
-        )
+        standard = math.hypot(*components.values())
+        parts = {name: size * (size / standard) if standard else 0.0 for name, size in components.items()}
+        return cls(value + 0.0, standard, parts)  # never minus zero
 
     def times(self, factor: float) -> "Quantity":
         parts = {name: part * abs(factor) for name, part in self.parts.items()}
