@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, true
 from sqlalchemy.orm import aliased
 from sqlmodel import col, func, insert, select
 
@@ -74,6 +74,8 @@ class Register(Generic[R, C]):
     admission: Callable[[Work, str], Admit[C]]  # for a ship
     index: Callable[[], Index[C]] = _Unsorted
     span_of: Callable[[C], tuple[int, int]] = lambda _: (0, LAST_S)  # the times that it speaks of
+    # Selects at least the rows that the admission of these contents must see.
+    bearing_on: Callable[[Sequence[C]], ColumnElement[bool]] = lambda _: true()
 
     def _of(self, row: LedgerEntry | VoyageRow) -> R:
         more = {self.noun: self.parse(row.content), "entered_at": row.entered_s}
@@ -96,10 +98,13 @@ class Register(Generic[R, C]):
     def latest(self, work: Work, ship_id: str) -> dict[int, R]:
         return {one.number: one for one in self.revisions(work, ship_id)}
 
+    def _count(self, work: Work, ship_id: str) -> int:
+        highest = select(func.max(self.table.number)).where(self.table.ship_id == ship_id)
+        return work.session.exec(highest).one() or 0
+
     def newest(self, work: Work, ship_id: str, offset: int, limit: int) -> tuple[list[R], int]:
         """A page of the latest revisions, the highest number first, and how many numbers there are."""
-        number = col(self.table.number)
-        count = work.session.exec(select(func.max(number)).where(self.table.ship_id == ship_id)).one() or 0
+        number, count = col(self.table.number), self._count(work, ship_id)
         paged = self.revisions(
             work, ship_id, number > max(count - offset - limit, 0), number <= max(count - offset, 0)
         )
@@ -195,17 +200,13 @@ class Register(Generic[R, C]):
 
     def add(self, work: Work, ship_id: str, contents: Sequence[tuple[str, C]], skip_known: bool) -> list[R]:
         """Each comes with the place that an error should name. `skip_known` passes over exact repeats."""
-        admit, known = self.admission(work, ship_id), self.histories(work, ship_id)
+        admit, count = self.admission(work, ship_id), self._count(work, ship_id)
         index, changes = self.index(), list[tuple[int, C, str]]()
-        for number, history in known.items():
-            if not history.withdrawn:
-                index.put(number, history.revisions[-1])
-        seen = {
-            content.model_dump_json()
-            for history in known.values()
-            if skip_known
-            for content in history.revisions
-        }
+        bearing = self.bearing_on([content for _, content in contents])
+        for number, other in self._in_force_where(work, ship_id, bearing).items():
+            index.put(number, other)
+        known = self.histories(work, ship_id) if skip_known else {}
+        seen = {content.model_dump_json() for history in known.values() for content in history.revisions}
         for place, content in contents:
             if skip_known:
                 if (text := content.model_dump_json()) in seen:
@@ -213,9 +214,9 @@ class Register(Generic[R, C]):
                 seen.add(text)
             with at_place(place):
                 admit(content, index.near(content))
-            changes.append((len(known) + len(changes) + 1, content, ""))
+            changes.append((count + len(changes) + 1, content, ""))
             index.put(changes[-1][0], content)
-        return self.store(work, ship_id, self.drafts(known, changes, work.now_s, work.actor))
+        return self.store(work, ship_id, self.drafts({}, changes, work.now_s, work.actor))
 
     def correct(self, work: Work, ship_id: str, number: int, change: Callable[[C], C], reason: str) -> R:
         """It revives what was withdrawn."""
@@ -223,7 +224,7 @@ class Register(Generic[R, C]):
         content = change(self._content(last))
         if content == self._content(last) and not last.withdrawn:
             raise ConflictError(f"that changes nothing in {self.noun} {number}")
-        others = self.in_force(self.latest(work, ship_id))
+        others = self._in_force_where(work, ship_id, self.bearing_on([content]))
         others.pop(number, None)
         self.admission(work, ship_id)(content, others)
         return self._write(work, ship_id, "correct", number, last.revision + 1, content, reason)
