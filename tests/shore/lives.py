@@ -19,6 +19,7 @@ HABITS = {
     "some by hand": ("service", "spare"),
     "by hand": IDS,
     "reported, then by hand": IDS,
+    "reported, with a tank sounded now and then": IDS,
 }
 STEP_H = 3
 
@@ -90,6 +91,8 @@ def live(seed, habit, days=50):
             life.levels_mm[hour] = [
                 None if tank in by_hand else mm[tank] + chance.gauss(0, 0.2) for tank in IDS
             ]
+        if habit.endswith("now and then") and hour <= reported_until and chance.random() < 0.1:
+            _round(chance, life, hour, mm, ["port"], set())
         if hour <= reported_until and hour % 24 == 12:
             for fuel, t_mm in (("HFO", 0.0475), ("MGO", 0.0425)):
                 mass_t = t_mm * sum(mm[tank] for tank in IDS if grades[tank] == fuel)

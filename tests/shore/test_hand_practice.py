@@ -111,6 +111,24 @@ def test_a_survey_of_the_receiving_tank_alone_checks_a_delivery(tanks):
     ]
 
 
+def test_surveys_inside_a_notes_times_check_it_though_the_daily_rounds_are_far():
+    books = kept(
+        sounded(0, 1000, 2000, 1000),
+        note(8.5, 14.5, 95 + 23),
+        sounded(9, 1000),
+        sounded(14, 3000),
+        sounded(24, 3000, 2000, 1000),
+    )
+    report = build_report(books)
+    assert (report.fuels[0].received_t, kinds(report)) == (pytest.approx(95), ["short_delivery"])
+
+
+def test_a_sounding_in_the_middle_of_pumping_is_no_survey():
+    rounds = sounded(0, 1000, 2000, 1000), sounded(11, 2000), sounded(14, 3000), sounded(24, 3000, 2000, 1000)
+    report = build_report(kept(*rounds, note(8.5, 13.5, 95)))
+    assert (report.fuels[0].received_t, kinds(report)) == (pytest.approx(95), ["unchecked_delivery"])
+
+
 def test_a_delivery_is_not_measured_from_a_tank_that_was_only_carried():
     books = kept(sounded(0, 1000, 2000, 1000), sounded(9, None, 1950), note(9.5, 13.5, 95), sounded(14, 2900))
     report = build_report(books)
@@ -215,6 +233,21 @@ def test_noon_reports_are_a_history_before_the_tanks_are_read():
         2 * ((15**2 + 16.75**2 + 0.475**2) / 3) ** 0.5
     )
     assert burnt_t(whole)["HFO"] == pytest.approx(300 + 95 - 5600 * HFO_T)
+
+
+@pytest.mark.parametrize("hour", [3, 72, 75, 147])
+def test_a_survey_of_one_tank_does_not_pass_for_the_stock_of_a_ship_that_reports_her_rob(hour):
+    noons = [[rob(24 * day, 100 - 5 * day), rob(24 * day, 42.5, "MGO")] for day in range(7)]
+    report = build_report(kept(*noons, sounded(hour, 400)))
+    assert burnt_t(report) == pytest.approx({"HFO": 30, "MGO": 0})
+    assert (report.quality.coverage_pct, kinds(report)) == (100, ["reported_stock"])
+
+
+def test_a_round_among_daily_reports_leaves_no_gap_though_an_empty_tank_is_never_sounded():
+    noons = [[rob(24 * day + 4, 195 - 19 * day), rob(24 * day + 4, 42.5, "MGO")] for day in range(7)]
+    report = build_report(kept(*noons, sounded(0, 4000, None, 1000), sounded(144, 1600, None, 1000)))
+    assert burnt_t(report)["HFO"] == pytest.approx(2400 * HFO_T)
+    assert (report.quality.gap_count, kinds(report)) == (0, ["reported_stock", "unsounded_tank"])
 
 
 def test_a_dated_change_of_a_hand_kept_tank_leaves_its_history_alone():

@@ -49,6 +49,9 @@ def _bracket(stock: FuelStock, entry: Delivery | Movement, fastest_kg_s: float) 
             return gains(first, second, _TAIL)
         return gains(second, first, _TAIL, fastest_kg_s * (time_s[second] - time_s[first]))
 
+    def surveyed(index: int) -> bool:
+        return bool(entry.start <= time_s[index] <= entry.end and stock.sounded[index])
+
     if before < 0 or after > last:
         return before, after
     # The times on a note are seldom exact: take in all of the pumping, and none of the burning around it.
@@ -69,7 +72,13 @@ def _bracket(stock: FuelStock, entry: Delivery | Movement, fastest_kg_s: float) 
     bottom = before + int(np.argmin(stock.mass_kg[before : top + 1]))
     if not gains(bottom, top):
         return before, after
-    return (bottom if gains(bottom, before) else before), (top if gains(after, top) else after)
+    before, after = (bottom if gains(bottom, before) else before), (top if gains(after, top) else after)
+    # Surveys can lie inside a note's times, with only a daily round outside and no pumping in between.
+    if entry.start - time_s[before] > REACH_S and surveyed(before + 1) and not pumped(before, before + 1):
+        before += gains(before + 1, after)
+    if time_s[after] - entry.end > REACH_S and surveyed(after - 1) and not pumped(after - 1, after):
+        after -= gains(before, after - 1)
+    return before, after
 
 
 def _changes_kg(stock: FuelStock, joined_kg: Mapping[str, float], one: Operation) -> dict[str, float]:

@@ -19,6 +19,7 @@ from .evidence import Evidence
 from .finding import Finding
 from .labels import labels_of
 from .quality import Quality, quality_of
+from .timeline import HAND_GAP_S
 from .trail import Boundary, EventLine, boundary, event_line
 
 METHOD_VERSION = 2  # see `audit.methods`
@@ -151,7 +152,12 @@ def period_of(evidence: Evidence, start_s: int | None, end_s: int | None) -> tup
 def _cut_short(evidence: Evidence, at_s: int, moment: Literal[0, -1]) -> list[Finding]:
     """For a period that was to reach the first or the last reading, and falls well short of it."""
     line = evidence.timeline
-    if not len(line) or (line.time_s[-1] - at_s if moment else at_s - line.time_s[0]) <= line.gap_s:
+    if not len(line):
+        return []
+    gives_way = evidence.books.reported and line.scan[moment] < 0  # a report to a round, or the reverse
+    if (line.time_s[-1] - at_s if moment else at_s - line.time_s[0]) <= (
+        HAND_GAP_S if gives_way else line.gap_s
+    ):
         return []
     tanks = [
         series.tank.id

@@ -38,7 +38,10 @@ class FuelStock:
     def gaps(self, scan_gap_s: int) -> Mask:
         """Whether each stocktake is followed by a longer wait than its kind should have."""
         by_hand = self.sounded[:-1] | self.sounded[1:]
-        return np.diff(self.time_s) > np.where(by_hand, max(HAND_GAP_S, scan_gap_s), scan_gap_s)
+        usual_s = np.where(by_hand, max(HAND_GAP_S, scan_gap_s), scan_gap_s)
+        # Next to a reading of the tanks, the reports of a day and a half give way to it.
+        handed_over = self.reported[:-1] != self.reported[1:]
+        return np.diff(self.time_s) > np.where(handed_over, usual_s + HAND_GAP_S, usual_s)
 
 
 def _stocktakes(fuel: str, line: Timeline, tanks: Sequence[TankSeries], noted_s: float) -> Ints:
