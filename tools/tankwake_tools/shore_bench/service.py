@@ -43,7 +43,7 @@ def sign_in(shore: Shore) -> str:
 
 
 class Service:
-    def __init__(self, port: int, public_key: bytes, pid: int) -> None:
+    def __init__(self, port: int, public_key: bytes, pid: int | None = None) -> None:
         self._port, self._public_key, self._pid = port, public_key, pid
 
     def peak_mb(self) -> float | None:
