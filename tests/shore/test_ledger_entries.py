@@ -149,3 +149,13 @@ def test_the_command_line(tankwake):
     assert "withdrawn" in tankwake("ledger", "list", "box").out
     assert "1.900" in tankwake("ledger", "days", "box").out
     assert "cannot be read" in tankwake("ledger", "import", "box", Path("none.csv")).err
+
+
+@pytest.mark.parametrize(
+    "reading", [SOUNDING | {"mass_t": 20}, {"kind": "rob", "fuel": "MDO", "at": "2026-01-01", "mass_t": 20}]
+)
+def test_a_reading_is_entered_once_however_many_lie_around_it(client, reading):
+    for day in ("2025-12-30", "2025-12-31", "2026-01-01"):
+        assert client.post(f"{API}/entries", json=reading | {"at": day}).status_code == 201
+    again = client.post(f"{API}/entries", json=reading | {"at": "2025-12-31", "mass_t": 21})
+    assert again.status_code == 409 and "is entry 2 already" in again.text
