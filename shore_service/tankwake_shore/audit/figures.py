@@ -56,7 +56,9 @@ def _voyage_number(leg_id: Any) -> Any:
 _VALUE = _fields("value u expanded")
 _BUDGET = _fields("component expanded_uncertainty_t share_pct")
 _UNCERTAINTY = _fields("specification_t gum_t expanded_t method", budgets=_each(_BUDGET))
-_FINDING = _fields("key kind blocking fuel start end mass_t expanded_uncertainty_t tanks entry remark")
+_FINDING = _fields(
+    "key kind blocking fuel start end mass_t expanded_uncertainty_t tanks instrument entry remark"
+)
 _STOCKTAKE = _fields(
     "at weight gateway_id seq",
     tanks=_fields(
@@ -79,7 +81,7 @@ _FUEL = _fields(
     closing=_BOUNDARY,
     events=_fields(
         "id kind entry start end share mass_t expanded_uncertainty_t measured burnt_meanwhile_t",
-        check=_fields("entry note note_t received_t difference_t expanded_uncertainty_t verdict"),
+        check=_fields("entry note note_t received_t air_t difference_t expanded_uncertainty_t verdict"),
         stocktakes=_STOCKTAKE,
     ),
 )

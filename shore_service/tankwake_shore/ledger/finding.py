@@ -28,10 +28,18 @@ Kind = Literal[
     "no_tank",
     "no_evidence",
     "misdated_scans",
+    "gauge_creep",
+    "gauge_shift",
+    "gauge_lock",
+    "beyond_range",
+    "frozen_thermometer",
+    "frozen_inclinometer",
+    "air_in_delivery",
     "no_stocktake",
     "unknown_tank",
     "no_factor",
 ]
+Instrument = Literal["level", "temperature", "inclinometer"]
 _BLOCKING: tuple[Kind, ...] = (
     "proposed_bunkering",
     "unexplained_rise",
@@ -56,6 +64,7 @@ class Finding(BaseModel):
     mass_t: float | None = None
     expanded_uncertainty_t: float | None = None
     tanks: list[str] = []
+    instrument: Instrument | None = None  # that is at fault, in those tanks
     entry: int | None = None
     remark: str | None = None  # settles a finding that does not block
 

@@ -25,6 +25,7 @@ class NoteCheck(BaseModel):
     difference_t: float
     expanded_uncertainty_t: float  # of the difference, by the GUM, with the note's own
     verdict: Literal["agrees", "short", "excess"]
+    air_t: float = 0  # that left the fuel as it settled, and is not in `received_t`
 
 
 def check_notes(book: FuelBook, entries: Mapping[int, Entry], basis: MassBasis) -> Iterator[NoteCheck]:
