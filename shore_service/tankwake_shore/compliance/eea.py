@@ -17,6 +17,11 @@ def exemption(ship: Particulars) -> tuple[str, ...]:
     return (f"for information: the scheme does not apply to {ship.nfr_use} ships",)
 
 
+def is_transhipment(port: str | None, ship: Particulars, factors: Factors, year: int | None = None) -> bool:
+    """Whether this is a container ship's stop at a port that the EU lists as no port of call."""
+    return ship.ship_type == "container" and bool(factors.get(f"eea.transhipment.{port}", year))
+
+
 def in_eea(port: str, factors: Factors, year: int) -> bool:
     key = f"eea.country.{port[:2]}"
     return port[:2] in factors.under("eea.country") and bool(factors.need(key, year))

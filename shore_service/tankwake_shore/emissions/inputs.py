@@ -77,6 +77,8 @@ class Leg:
     hours_under_way: float | None = None
     cargo_t: float | None = None  # zero in ballast
     u_distance_nm: float = 0
+    departed_s: int | None = None  # from the last berth
+    arrived_s: int | None = None  # at the first berth
 
     def __post_init__(self) -> None:
         _check_port(self.from_port)

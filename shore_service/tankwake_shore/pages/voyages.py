@@ -19,6 +19,7 @@ from ..services.shore import Work
 from ..times import iso
 from ..voyages.fields import STRETCH_FIELDS, from_fields, to_fields
 from ..voyages.positions import propose
+from ..voyages.purposes import PURPOSES
 from ..voyages.report import EmissionsReport
 from ..voyages.voyage import Voyage
 from ..web.access import ReadingDep, VisitorDep
@@ -58,6 +59,7 @@ def _form(
         values=values,
         rows=[*rows, *[{}] * _SPARE_ROWS],
         phases=tables.PHASE_NAMES,
+        purposes=PURPOSES,
         areas=control_areas(factors_of(work, ship_id)),
         history=[] if number is None else voyages.history_of(work, ship_id, number),
         notes=notes,

@@ -100,29 +100,32 @@ def _mrv(year: YearReport) -> Iterator[Table]:
     ]
     notes = [f"Method {found.method}", *found.notes]
     yield Table(f"MRV {year.id}", year_title("EU MRV and ETS", year), _HEADINGS, rows, notes, found.left_out)
+    fuels = sorted({fuel for voyage in found.voyages for fuel in voyage.fuel_t})
     rows = [
         [
-            VoyageLink(f"{one.leg.id}: {one.leg.from_port} to {one.leg.to_port}", int(one.leg.id)),
-            _SCOPES.get(one.scope or ""),
-            one.under_way.co2_t,
-            one.at_berth.co2_t,
-            one.under_way.co2e_t,
-            one.at_berth.co2e_t,
-            one.transport_work_t_nm,
-            one.ets_covered_t,
-            one.ets_allowances_t,
+            leg_cell(voyage.leg.id),
+            voyage.leg.from_port,
+            voyage.leg.departed_s and readable(voyage.leg.departed_s),
+            voyage.leg.to_port,
+            voyage.leg.arrived_s and readable(voyage.leg.arrived_s),
+            voyage.leg.distance_nm and round(voyage.leg.distance_nm, 1),
+            voyage.leg.hours_under_way and round(voyage.leg.hours_under_way, 2),
+            voyage.leg.cargo_t,
+            *(voyage.fuel_t.get(fuel) for fuel in fuels),
+            _SCOPES.get(voyage.scope or ""),
+            voyage.under_way.co2_t,
+            voyage.at_berth.co2_t,
+            voyage.under_way.co2e_t,
+            voyage.at_berth.co2e_t,
+            voyage.transport_work_t_nm,
+            voyage.ets_covered_t,
+            voyage.ets_allowances_t,
         ]
-        for one in found.voyages
+        for voyage in found.voyages
     ]
-    headings = [
-        "Voyage",
-        "Passage",
-        "CO2 under way t",
-        "CO2 at berth t",
-        "CO2e under way t",
-        "CO2e at berth t",
-    ]
-    headings += ["Work t nm", "ETS covered t", "Allowances t"]
+    headings = ["Voyage", "From", "Departed", "To", "Arrived", "Distance nm", "At sea h", "Cargo t"]
+    headings += [*(f"{fuel} t" for fuel in fuels), "Passage", "CO2 under way t", "CO2 at berth t"]
+    headings += ["CO2e under way t", "CO2e at berth t", "Work t nm", "ETS covered t", "Allowances t"]
     yield Table(f"MRV voyages {year.id}", year_title("EU MRV by voyage", year), headings, rows)
 
 

@@ -16,7 +16,7 @@ from ..voyages.voyage import Voyage
 from .cells import Cell, Mark, Table, VoyageLink, text_of
 from .scheme_tables import leg_cell, scheme_tables, year_title
 
-PHASE_NAMES = {"sea": "At sea", "manoeuvring": "Manoeuvring", "berth": "At berth"}
+PHASE_NAMES = {"sea": "At sea", "manoeuvring": "Manoeuvring", "anchor": "At anchor", "berth": "At berth"}
 _VERDICTS = {
     "agrees": Mark("agrees", "good"),
     "below": Mark("measured is lower", "bad"),
@@ -124,7 +124,7 @@ def calls_table(voyages: Sequence[Voyage]) -> Table:
     calls: list[list[Cell]] = []
     notes, last = [], None
     for voyage in voyages:
-        moving = [one for one in voyage.stretches if one.phase != "berth"]
+        moving = voyage.berth_to_berth
         if not moving:
             continue
         if last is None or last.to_port != voyage.from_port:

@@ -63,7 +63,7 @@ def _from_hours(
     voyage: Voyage, spans: Sequence[Span], ship: Particulars, fuel: str | None, factors: Factors
 ) -> by_hours.VoyageEstimate:
     sea, manoeuvring, berth = (
-        [span for span in spans if span.stretch and span.stretch.phase == phase] for phase in PHASES
+        [span for span in spans if span.stretch and span.stretch.engine_phase == phase] for phase in PHASES
     )
     known_nm = [span.distance_nm for span in sea if span.distance_nm is not None]
     leg = {

@@ -15,7 +15,6 @@ from ..emissions.burnt import Burnt, Figure, not_estimated
 from ..emissions.carbon import co2_t
 from ..emissions.factors import Factors, FactorUse, NotEstimatedError
 from ..emissions.greenhouse import Greenhouse, greenhouse
-from ..emissions.inputs import PHASES, Phase
 from ..emissions.pollutants import Pollutant, pollutants, pollutants_by_nfr
 from ..emissions.species import Species, hydrocarbon_species, pah_species
 from ..ledger.account import Account, period_account
@@ -27,7 +26,7 @@ from ..ships.description import ShipDescription
 from ..times import day_of
 from .crosscheck import Comparison, cross_check
 from .spans import PeriodFuel, Span, by_leg, grouped, leg_of, new_year_s, spans_of
-from .voyage import Voyage
+from .voyage import VOYAGE_PHASES, Voyage, VoyagePhase
 
 
 class Consumption(BaseModel):
@@ -49,7 +48,7 @@ class LegReport(Consumption):
     route: str = ""
     cargo_t: float | None = None
     cut: bool = False  # by a minute or more, at the period's start or end
-    phases: dict[Phase, Consumption] = {}
+    phases: dict[VoyagePhase, Consumption] = {}
     eeoi_g_t_nm: Figure | None = None
     estimates: list[Comparison] = []
     disagrees: bool = False
@@ -126,7 +125,7 @@ def _leg(
     if voyage := first.voyage:
         found.name, found.route, found.cargo_t = voyage.name, voyage.route, voyage.cargo_t
         found.cut = (voyage.end - voyage.start) - (found.end - found.start) >= 60
-        for phase in PHASES:
+        for phase in VOYAGE_PHASES:
             if own := [span for span in spans if span.stretch and span.stretch.phase == phase]:
                 found.phases[phase] = _consumption(own, fuel.burnt_in(own), factors)
         found.eeoi_g_t_nm = eeoi(burnt, [leg_of(spans)], factors).g_per_t_nm
@@ -152,9 +151,16 @@ def _entered_t(legs: Sequence[Sequence[Span]]) -> list[EnteredFuel]:
         if voyage := spans[0].voyage:
             share = (spans[-1].end_s - spans[0].start_s) / (voyage.end - voyage.start)
             found += [
-                EnteredFuel(one.consumer, one.fuel, one.tonnes * share, share < 1)
-                for one in voyage.fuel_by_consumer
+                EnteredFuel(consumer, fuel, tonnes * share, share < 1)
+                for (consumer, fuel), tonnes in voyage.unplaced_consumers_t().items()
             ]
+        for span in spans:
+            if stretch := span.stretch:
+                share = span.hours / stretch.hours
+                found += [
+                    EnteredFuel(use.consumer, use.fuel, use.tonnes * share, share < 1)
+                    for use in stretch.fuel_by_consumer
+                ]
     return found
 
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from ..documents import check_storable, validate
 from ..errors import InputError, TooLargeError
-from ..estimates.words import phase_word
+from ..estimates.words import phase_word, word
 from ..sheets.layout import ZONE
 from ..sheets.records import Column, Record, Records, read_records
 from ..sheets.writing import OutSheet, Row
@@ -31,6 +31,9 @@ _STRETCH = [
     Column("end", ("ended", "completed"), moment=True),
     Column("distance_nm", ("distance",), False, {"nm": 1, "nmi": 1, "km": 1 / 1.852}),
     Column("eca", ("control area", "emission control area", "seca"), required=False),
+    Column("purpose", ("purpose of call", "purposes of call", "purpose of stop"), required=False),
+    Column("port", ("stop port", "port of stop"), required=False),
+    Column("stretch_fuel_by_consumer", required=False),
 ]
 _NUMBERS = [
     Column("cargo_t", ("cargo",), False, _TONNES),
@@ -46,17 +49,34 @@ _IGNORED = Column("remarks", ("remark", "comment", "comments", "note", "notes"),
 _NAMES = [column.name for column in _NAMING]
 READ_COLUMNS = [*COLUMNS, _IGNORED, ZONE]
 
-_phase = lru_cache(maxsize=64)(phase_word)
+
+@lru_cache(maxsize=64)
+def _phase(text: str) -> str:
+    at_anchor = word(text).removeprefix("at_") in ("anchor", "anchored", "anchorage", "anchoring")
+    return "anchor" if at_anchor else phase_word(text)
 
 
-def _stretch(record: Record) -> dict[str, object]:
+def _stretch(record: Record, own_fuel: str) -> dict[str, object]:
     return {
         "phase": _phase(record.text("phase")),
         "start": int(record.time("start").timestamp()),
         "end": int(record.time("end").timestamp()),
         "distance_nm": record.optional_number("distance_nm"),
         "eca": record.text("eca", ""),
+        "purpose": record.text("purpose", ""),
+        "port": record.text("port", "") or None,
+        "fuel_by_consumer": record.text(own_fuel, ""),
     }
+
+
+def _drop_filled_down(stretches: list[dict[str, object]]) -> None:
+    """A stop's purpose or port that is repeated on the voyage's other rows says nothing of them."""
+    stops = [stretch for stretch in stretches if stretch["phase"] in ("anchor", "berth")]
+    for name in ("purpose", "port"):
+        of_stops = {stop[name] for stop in stops}
+        for stretch in stretches:
+            if stretch["phase"] not in ("anchor", "berth") and stretch[name] in of_stops:
+                stretch[name] = None
 
 
 def _continues(first: dict[str, str], naming: dict[str, str]) -> bool:
@@ -69,13 +89,18 @@ def _continues(first: dict[str, str], naming: dict[str, str]) -> bool:
 def _voyage(naming: dict[str, str], records: list[Record], once: list[str]) -> Voyage:
     """`once` names the columns that hold one value for a whole voyage."""
     content: dict[str, object] = {name: text for name, text in naming.items() if name != "number"}
+    own_fuel = "stretch_fuel_by_consumer"
+    by_row = {record.text(_BY_CONSUMER.name) for record in records if record.has(_BY_CONSUMER.name)}
+    if len(by_row) > 1 and not any(record.has(own_fuel) for record in records):  # each row gives its own
+        own_fuel, once = _BY_CONSUMER.name, [name for name in once if name != _BY_CONSUMER.name]
     for record in records:
         for name in filter(record.has, once):
             value = record.text(name) if name == _BY_CONSUMER.name else record.number(name)
             if content.setdefault(name, value) != value:
                 raise record.error("differs from that in an earlier row of this voyage", name)
     check_storable(content, records[0].place)
-    content["stretches"] = stretches = list(map(_stretch, records))
+    content["stretches"] = stretches = [_stretch(record, own_fuel) for record in records]
+    _drop_filled_down(stretches)
     with suppress(ValidationError):
         return Voyage.model_validate(content)
     for record, stretch in zip(records, stretches, strict=True):  # the slower way finds the row at fault
@@ -115,5 +140,6 @@ def voyages_sheet(voyages: Mapping[int, Voyage]) -> OutSheet:
             cells = dict(voyage) | dict(stretch) | {"number": number}
             cells |= {"start": iso(stretch.start), "end": iso(stretch.end)}
             cells["fuel_by_consumer"] = as_text(voyage.fuel_by_consumer) or None
+            cells["stretch_fuel_by_consumer"] = as_text(stretch.fuel_by_consumer) or None
             rows.append([cells[one.name] for one in COLUMNS])
     return OutSheet("Voyages", rows)

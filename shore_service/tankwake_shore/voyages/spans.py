@@ -45,7 +45,7 @@ class Span:
     @property
     def distance_nm(self) -> float | None:
         """Of a stretch that is cut, the share by time."""
-        if self.stretch is None or self.stretch.phase == "berth":
+        if self.stretch is None or self.stretch.is_stop:
             return None if self.stretch is None else 0
         whole_nm = self.stretch.distance_nm
         return None if whole_nm is None else whole_nm * self.hours / self.stretch.hours
@@ -78,7 +78,7 @@ def spans_of(
             leg = Leg(f"not entered, from {readable(first_s)}")
         where: dict[str, Any] = {"leg": leg, "day": day_of(first_s)}
         if voyage and stretch:
-            where |= {"phase": stretch.phase, "port": voyage.port_of(stretch), "eca": stretch.eca}
+            where |= {"phase": stretch.engine_phase, "port": voyage.port_of(stretch), "eca": stretch.eca}
         found = account(evidence, first_s, last_s)
         pools = (line for fuel in found.fuels.values() for line in pooled(fuel.burns(), limits_pct))
         lines = [(replace(burn, **where), kg) for burn, kg in pools]
@@ -134,10 +134,13 @@ def leg_of(spans: Sequence[Span]) -> Leg:
     if voyage is None:
         return leg
     known_nm = [span.distance_nm for span in spans if span.distance_nm is not None]
+    moving = voyage.berth_to_berth
     return replace(
         leg,
         distance_nm=sum(known_nm) if len(known_nm) == len(spans) else None,
         u_distance_nm=sum(known_nm) * voyage.distance_limit_pct / 100 * RECTANGULAR,
-        hours_under_way=sum(span.hours for span in spans if span.stretch and span.stretch.phase != "berth"),
+        hours_under_way=sum(span.hours for span in spans if span.stretch and not span.stretch.is_stop),
         cargo_t=voyage.cargo_t,
+        departed_s=moving[0].start if moving else None,
+        arrived_s=moving[-1].end if moving else None,
     )

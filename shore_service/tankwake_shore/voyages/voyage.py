@@ -4,10 +4,11 @@ from bisect import bisect_left, insort
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ..compliance.eea import is_transhipment
 from ..compliance.limits import control_areas
 from ..documents import Document
 from ..emissions.factors import Factors
@@ -18,10 +19,15 @@ from ..ships.particulars import Particulars
 from ..times import readable
 from .consumers import ByConsumer
 from .ports import check_locode
+from .purposes import CALL_PURPOSES, Purpose, read_purpose
+
+VoyagePhase = Literal["sea", "manoeuvring", "anchor", "berth"]
+VOYAGE_PHASES: tuple[VoyagePhase, ...] = get_args(VoyagePhase)
 
 MAX_STRETCHES = 100
 _MAX_DAYS = 400
 _MAX_SPEED_KN = 70
+_ROUNDING_T = 0.05
 _AHEAD_S = 86_400  # a ship's local date may be ahead of UTC
 
 
@@ -45,13 +51,37 @@ Port = Annotated[str, Field(max_length=20), AfterValidator(_locode)]
 
 
 class Stretch(Document):
-    phase: Phase
+    """A time in one phase. One at anchor or at berth is a stop."""
+
+    phase: VoyagePhase
     start: Moment
     end: Moment
     distance_nm: float | None = Field(default=None, ge=0, le=1e5, description="Over the ground")
     eca: Annotated[Label | None, BeforeValidator(_area)] = Field(
         default=None, description='An emission control area, "none" outside them, null if not known'
     )
+    purpose: Annotated[Purpose | None, BeforeValidator(read_purpose)] = Field(
+        default=None, description="Of a stop; null means cargo"
+    )
+    port: Port | None = Field(
+        default=None, description="Of a stop on the way, between the voyage's two ports"
+    )
+    fuel_by_consumer: ByConsumer = Field(default=[], description="Burnt in this stretch")
+
+    @property
+    def is_stop(self) -> bool:
+        """Whether the ship is at anchor or at berth."""
+        return self.phase in ("anchor", "berth")
+
+    @property
+    def engine_phase(self) -> Phase:
+        """The phase for emission factors and models, in which a ship at anchor runs as at berth."""
+        return "berth" if self.phase == "anchor" else self.phase
+
+    @property
+    def for_cargo(self) -> bool:
+        """Whether its purpose, stated or not, is cargo or passengers."""
+        return self.purpose is None or self.purpose in CALL_PURPOSES
 
     @property
     def hours(self) -> float:
@@ -61,8 +91,12 @@ class Stretch(Document):
     def _check(self) -> Self:
         if self.end <= self.start:
             raise ValueError(f"it ends at {readable(self.end)}, which is not after its start")
-        if self.phase == "berth" and self.distance_nm:
-            raise ValueError("no distance is sailed at berth; enter a shift as manoeuvring")
+        if self.is_stop and self.distance_nm:
+            raise ValueError(f"no distance is sailed at {self.phase}; enter a shift as manoeuvring")
+        if not self.is_stop and (self.port or not self.for_cargo):
+            raise ValueError(
+                f"a {'port' if self.port else 'purpose'} belongs to a stop, at anchor or at berth"
+            )
         if (self.distance_nm or 0) > _MAX_SPEED_KN * self.hours:
             raise ValueError(f"{self.distance_nm:g} nm in {self.hours:g} h is over {_MAX_SPEED_KN} kn")
         return self
@@ -93,15 +127,58 @@ class Voyage(Document):
     def route(self) -> str:
         return f"{self.from_port} to {self.to_port}"
 
-    def port_of(self, stretch: Stretch) -> str | None:
-        """A berth before the passage is in the port of departure, any other in that of arrival."""
-        if stretch.phase != "berth":
-            return None
-        passage = self._in("sea") or self._in("manoeuvring")
-        return self.from_port if passage and stretch.start < passage[0].start else self.to_port
+    @property
+    def ports(self) -> list[str]:
+        """Every port that it names, in order."""
+        stops = (stretch.port for stretch in self.stretches if stretch.port)
+        return list(dict.fromkeys([self.from_port, *stops, self.to_port]))
 
-    def _in(self, phase: Phase) -> list[Stretch]:
-        return [one for one in self.stretches if one.phase == phase]
+    @property
+    def passage_s(self) -> tuple[int, int]:
+        """When the passage starts and ends. Before it she is at the first port, and after it at the last."""
+        if at_sea := [stretch for stretch in self.stretches if stretch.phase == "sea"]:
+            return at_sea[0].start, at_sea[-1].end
+        moving = [stretch for stretch in self.stretches if not stretch.is_stop]
+        if not moving or self.from_port == self.to_port:
+            return self.start, self.start
+        ends = (stop.start for stop in self.stretches if stop.phase == "berth" and stop.for_cargo)
+        arrival_s = min((end_s for end_s in ends if end_s > moving[0].start), default=self.end)
+        return moving[0].start, max(stretch.end for stretch in moving if stretch.end <= arrival_s)
+
+    @property
+    def berth_to_berth(self) -> list[Stretch]:
+        """The stretches from her last berth before the passage to her first after it."""
+        first_s, last_s = self.passage_s
+        if first_s == last_s:
+            return []
+        berths = [stretch for stretch in self.stretches if stretch.phase == "berth"]
+        left_s = max((berth.end for berth in berths if berth.end <= first_s), default=self.start)
+        arrived_s = min((berth.start for berth in berths if berth.start >= last_s), default=self.end)
+        return [stretch for stretch in self.stretches if left_s <= stretch.start < arrived_s]
+
+    def port_of(self, stretch: Stretch) -> str | None:
+        """Where a stop is; None for a stretch that is no stop, or a stop on the way that names no port."""
+        if not stretch.is_stop:
+            return None
+        first_s, last_s = self.passage_s
+        if stretch.start < first_s:
+            return self.from_port
+        return self.to_port if stretch.start >= last_s else stretch.port
+
+    def _stretch_consumers_t(self) -> dict[tuple[str, str], float]:
+        tonnes: dict[tuple[str, str], float] = {}
+        for use in (use for stretch in self.stretches for use in stretch.fuel_by_consumer):
+            tonnes[use.consumer, use.fuel] = tonnes.get((use.consumer, use.fuel), 0) + use.tonnes
+        return tonnes
+
+    def unplaced_consumers_t(self) -> dict[tuple[str, str], float]:
+        """By consumer and fuel, what the voyage states beyond what its stretches do."""
+        placed_t = self._stretch_consumers_t()
+        rest_t = {
+            (use.consumer, use.fuel): use.tonnes - placed_t.get((use.consumer, use.fuel), 0)
+            for use in self.fuel_by_consumer
+        }
+        return {use: tonnes for use, tonnes in rest_t.items() if tonnes > 1e-5}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -111,12 +188,29 @@ class Voyage(Document):
                     f"a stretch ends at {readable(one.end)} but the next starts at "
                     f"{readable(following.start)}; they must join, in order of time"
                 )
-        at_sea = self._in("sea")
-        for stop in self._in("berth"):
-            if at_sea and at_sea[0].start < stop.start < at_sea[-1].start:
-                raise ValueError(f"the berth from {readable(stop.start)} is a port call; start a new voyage")
-        if len(self._in("berth")) == len(self.stretches) and self.from_port != self.to_port:
+        first_s, last_s = self.passage_s
+        for stop in (stretch for stretch in self.stretches if stretch.is_stop):
+            if not first_s <= stop.start < last_s:
+                end = self.from_port if stop.start < first_s else self.to_port
+                if stop.port not in (None, end):
+                    raise ValueError(
+                        f"the stop from {readable(stop.start)} is at {stop.port}, but no passage "
+                        f"lies between it and {end}"
+                    )
+            elif stop.phase == "berth" and stop.for_cargo and not stop.port:
+                raise ValueError(
+                    f"the berth from {readable(stop.start)} is a port call; start a new voyage, "
+                    "or give the stop's purpose, such as bunkering"
+                )
+        if all(stretch.is_stop for stretch in self.stretches) and self.from_port != self.to_port:
             raise ValueError("the ports differ, but the ship never leaves her berth")
+        stated_t = {(str(use.consumer), use.fuel): use.tonnes for use in self.fuel_by_consumer}
+        for (consumer, fuel), tonnes in self._stretch_consumers_t().items():
+            if tonnes > stated_t.get((consumer, fuel), tonnes) + _ROUNDING_T:
+                raise ValueError(
+                    f"the stretches give {consumer} {tonnes:g} t of {fuel}, "
+                    f"which is more than the whole voyage's {stated_t[consumer, fuel]:g} t"
+                )
         if self.end - self.start > _MAX_DAYS * 86_400:
             raise ValueError(f"it lasts over {_MAX_DAYS} days; is a year mistyped?")
         if self.load_t is not None and (self.cargo_t or 0) > self.load_t:
@@ -157,8 +251,13 @@ def admit(
     voyage: Voyage, ship: Particulars, others: Mapping[int, Voyage], factors: Factors, now_s: int
 ) -> None:
     """Raises unless the voyage fits the ship and her other voyages."""
-    for port in (voyage.from_port, voyage.to_port):  # not in the model: what was once entered must still open
+    for port in voyage.ports:  # not in the model: what was once entered must still open
         check_locode(port)
+    first_s, last_s = voyage.passage_s
+    for stop in voyage.stretches:
+        is_call = stop.phase == "berth" and stop.for_cargo and first_s <= stop.start < last_s
+        if is_call and not is_transhipment(stop.port, ship, factors):
+            raise InputError(f"the berth from {readable(stop.start)} is a port call; start a new voyage")
     if voyage.end > now_s + _AHEAD_S:
         raise InputError(f"the voyage ends at {readable(voyage.end)}, which is in the future")
     for stretch in voyage.stretches:

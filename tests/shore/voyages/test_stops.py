@@ -1,0 +1,53 @@
+import pytest
+
+from tankwake_shore.errors import InputError
+from tankwake_shore.presentation.exports import write_sheets
+from tankwake_shore.voyages.sheet import read_voyages, voyages_sheet
+
+HEADER = "from_port,to_port,phase,start,end,distance_nm,purpose,port,fuel_by_consumer\n"
+SHEET = """CNSHA,DEHAM,sea,2026-03-01 00:00,2026-03-25 00:00,8500,,,main HFO 900
+,,Berth,2026-03-25 00:00,2026-03-26 00:00,,Taking bunkers,ESALG,auxiliary MGO 8
+,,sea,2026-03-26 00:00,2026-03-31 00:00,1600,,,main HFO 200
+,,At anchor,2026-03-31 00:00,2026-04-02 00:00,,,,
+,,berth,2026-04-02 00:00,2026-04-05 00:00,,"crew change, discharging",,
+"""
+
+
+def read(rows):
+    return [voyage for _, voyage in read_voyages("v.csv", (HEADER + rows).encode())]
+
+
+def test_a_stop_that_is_no_call_lies_inside_its_voyage():
+    (voyage,) = read(SHEET)
+    assert [(s.phase, s.purpose, voyage.port_of(s)) for s in voyage.stretches] == [
+        ("sea", None, None),
+        ("berth", "bunkering", "ESALG"),
+        ("sea", None, None),
+        ("anchor", None, "DEHAM"),
+        ("berth", "cargo", "DEHAM"),
+    ]
+    assert [[use.tonnes for use in s.fuel_by_consumer] for s in voyage.stretches] == [
+        [900],
+        [8],
+        [200],
+        [],
+        [],
+    ]
+    assert voyage.berth_to_berth == voyage.stretches[:4]
+    written = write_sheets([voyages_sheet({1: voyage})], "csv")
+    assert read_voyages("again.csv", written)[0][1] == voyage
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("Taking bunkers,ESALG", ",", "is a port call; start a new voyage, or give the stop's purpose"),
+        ("Taking bunkers", "picnic", "row 3.*'picnic' is not one of cargo, passengers, bunkering"),
+        ("1600,,", "1600,repair,", "row 4.*a purpose belongs to a stop"),
+        ("04-02 00:00,,,", "04-02 00:00,,,NLRTM", "is at NLRTM, but no passage lies between it and DEHAM"),
+        ("04-02 00:00,,,", "04-02 00:00,3,,", "no distance is sailed at anchor"),
+    ],
+)
+def test_a_stop_that_cannot_be_is_refused(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read(SHEET.replace(old, new))
