@@ -7,7 +7,36 @@ import struct
 
 from .errors import SetupError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 CRC_BYTES = 4
+
+# littlefs commits a file as it is closed, and a name as it changes. Any other file system must be told to:
+# this then makes one file's content, or one folder's names, outlast a power cut.
+sync: "Callable[[str], object] | None" = None
+
+
+def _commit_name(path: str) -> None:
+    if sync:
+        sync(path[: path.rfind("/")])
+
+
+def write(path: str, data: bytes, mode: str = "wb") -> None:
+    """Write or append. Both content and name are committed once this returns."""
+    with open(path, mode) as file:
+        if file.write(data) != len(data):
+            raise OSError(errno.EIO)
+    if sync:
+        sync(path)
+    _commit_name(path)
+
+
+def rename(old: str, new: str) -> None:
+    """Within one folder. It is committed once this returns."""
+    os.rename(old, new)
+    _commit_name(new)
 
 
 def seal(data: bytes) -> bytes:
@@ -45,6 +74,7 @@ def remove(path: str) -> None:
 def make_folder(path: str) -> None:
     if size(path) is None:
         os.mkdir(path)
+    _commit_name(path)
 
 
 def free_bytes(path: str) -> int:
@@ -56,10 +86,8 @@ def save(path: str, data: bytes) -> None:
     """Until the last rename `load` gives the old content, or the new if there was none."""
     sealed = seal(data)
     for name in (path + ".2", path):
-        with open(path + ".new", "wb") as file:
-            if file.write(sealed) != len(sealed):
-                raise OSError(errno.EIO)
-        os.rename(path + ".new", name)
+        write(path + ".new", sealed)
+        rename(path + ".new", name)
 
 
 def load(path: str) -> bytes | None:

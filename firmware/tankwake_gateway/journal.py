@@ -8,7 +8,6 @@ A ceiling over every number sent is kept outside the journal. If the state is lo
 """
 
 import binascii
-import errno
 import os
 import struct
 
@@ -100,9 +99,7 @@ class Journal:
         self._next_seq = 0  # if the write fails, only the flash knows how far it got
         self._tick()
         # A file that already has a new segment's name holds no whole record.
-        with open(self._path(self._open_segment), "ab" if self._open_bytes else "wb") as file:
-            if file.write(frame) != len(frame):
-                raise OSError(errno.EIO)
+        flash.write(self._path(self._open_segment), frame, "ab" if self._open_bytes else "wb")
         self._open_bytes += len(frame)
         self._next_seq = seq + 1
 

@@ -19,8 +19,7 @@ def renew(root: str, kept_s: int, time_s: int) -> int:
     if not time_s or abs(time_s - kept_s) < _RENEWED_AFTER_S:
         return kept_s
     try:
-        with open(root + _NAME, "wb") as file:
-            file.write(flash.seal(struct.pack("<I", time_s)))
+        flash.write(root + _NAME, flash.seal(struct.pack("<I", time_s)))
     except OSError:
         pass  # a full flash must not fail the exchange that frees it
     return time_s

@@ -107,8 +107,7 @@ class PackStore:
             return False
         if flash.free_bytes(self._parts) < 2 * RESERVE_BYTES + length - offset:
             raise RefusedError("no room for pack %d beside the journal" % self.staged_version)
-        with open(path + _PARTIAL, "ab") as file:
-            file.write(data)
+        flash.write(path + _PARTIAL, data, "ab")
         if offset + len(data) == length and not self._keep_if_whole(digest, _PARTIAL):
             raise RefusedError("part %s does not match its hash" % _name(digest))
         return True
@@ -165,7 +164,7 @@ class PackStore:
             os.remove(path + suffix)
             return False
         if suffix:
-            os.rename(path + suffix, path)
+            flash.rename(path + suffix, path)
         return True
 
     def _remove_unused(self) -> None:

@@ -13,8 +13,7 @@ _STOP_FILE = "/vitals.stop"
 def note_stop(root: str, cause: int, text: str = "") -> None:
     """For the next boot: an RP2040 reports every reset by software as the watchdog's."""
     try:
-        with open(root + _STOP_FILE, "wb") as file:
-            file.write(flash.seal(bytes((cause,)) + text[: health.MAX_TEXT_BYTES].encode()))
+        flash.write(root + _STOP_FILE, flash.seal(bytes((cause,)) + text[: health.MAX_TEXT_BYTES].encode()))
     except OSError:
         pass  # the reset matters more than its record
 

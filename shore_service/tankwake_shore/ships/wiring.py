@@ -99,8 +99,8 @@ class NmeaLine(Document):
 
     baud: Literal[4800, 9600, 19200, 38400] = 4800
     uart: int | None = Field(default=None, ge=0, le=2)
-    rx_pin: Pin
-    tx_pin: Pin = Field(description="Left unwired; a UART claims one all the same")
+    rx_pin: Pin | None = Field(default=None, description="A board needs it; a computer does not")
+    tx_pin: Pin | None = Field(default=None, description="Left unwired; a board's UART claims one anyway")
     rmc: bool = Field(default=True, description="Take time, position and distance run from it")
 
 

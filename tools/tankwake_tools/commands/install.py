@@ -37,22 +37,16 @@ def deploy(
 ) -> None:
     """Install the gateway on a board, or upgrade it. Its key and its stored scans are kept."""
     from tankwake_shore.documents import read_bytes
-    from tankwake_shore.ships.description import load_ship
-    from tankwake_shore.ships.gateway_plan import gateway_plan
-    from tankwake_shore.ships.shore_url import checked_url
     from tankwake_shore.signing import parse_public_key, public_pem
     from tankwake_tables.envelope import fingerprint, key_id
 
     from ..install import deploy as installer
     from ..install.console import stopped_gateway
     from ..install.link_file import check_address, load_link
+    from ..install.ship_file import load_plan
 
-    ship = load_ship(file)
-    try:
-        plan = gateway_plan(ship)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from error
-    config = plan.config | ({"shore_url": checked_url(shore_url, "--shore-url")} if shore_url else {})
+    ship, plan = load_plan(file, shore_url)
+    config = plan.config
     for warning in plan.warnings:
         progress.print(f"warning: {warning}")
     order = installer.Order(
@@ -105,16 +99,36 @@ def deploy(
 
 
 @groups["gateway"].command()
-def check(port: Port, as_json: AsJson = False) -> None:
+def check(
+    port: Annotated[
+        str | None, typer.Option(help="The board's USB serial port; with a ship file, the RS-485 adapter's.")
+    ] = None,
+    as_json: AsJson = False,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[SHIP.toml]", help="Read her gauges from this computer.")
+    ] = None,
+    nmea_port: Annotated[str | None, typer.Option(help="With a ship file: the NMEA line's port.")] = None,
+) -> None:
     """Show each gauge's live raw and converted value. Exits 1 if any gives none.
 
-    The gateway is stopped meanwhile, and restarted after.
+    With a ship file, this computer asks the gauges. Without one, the board on --port does: its gateway is
+    stopped meanwhile, and restarted after.
     """
     from ..install.check import live_values
     from ..install.console import stopped_gateway
+    from ..install.ship_file import load_plan
 
-    with stopped_gateway(port) as console:
-        ship_id, rows = live_values(console)
+    if file:
+        from ..linux_gateway.check import read_gauges
+        from ..linux_gateway.lines import Ports
+
+        ship, plan = load_plan(file)
+        ship_id, rows = ship.id, read_gauges(ship, plan.config, Ports(port, nmea_port))
+    elif port and not nmea_port:
+        with stopped_gateway(port) as console:
+            ship_id, rows = live_values(console)
+    else:
+        raise InputError("give a ship file to read her gauges from this computer, or only --port for a board")
     failed = sum(bool(row["error"]) for row in rows)
     cells = [
         (

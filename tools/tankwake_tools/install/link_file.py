@@ -109,6 +109,8 @@ def check_wiring(link: dict[str, Any], config: dict[str, Any], platform: str) ->
     """Two lines on one UART or pin would each spoil the other, and only the board's kind shows that."""
     lines = {"gateway.bus": _DEFAULT_BUS[platform] | config["bus"], "the link file": link}
     if config["nmea"]:
+        if not {"rx_pin", "tx_pin"} <= config["nmea"].keys():
+            raise InputError("gateway.nmea: a board needs rx_pin and tx_pin")
         lines["gateway.nmea"] = {"uart": _DEFAULT_NMEA_UART[platform]} | config["nmea"]
     owners = {"UART 0": "the console"} if platform == "esp32" else {}
     for name, line in (lines | {"gateway.led_pin": {"led_pin": config["led_pin"]}}).items():
