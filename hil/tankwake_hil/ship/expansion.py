@@ -5,6 +5,11 @@ constant, yet agree to about 1e-5.
 """
 
 import math
+from typing import TypeVar
+
+from tankwake_shore.arrays import Floats
+
+Quantity = TypeVar("Quantity", float, Floats)
 
 AIR_KG_M3 = 1.1
 STEEL_BASE_C = 20
@@ -17,10 +22,15 @@ def fuel_swell(density_15_kg_m3: float, temperature_c: float) -> float:
     lightest, heaviest = _FUEL_OILS_KG_M3
     if not lightest <= density_15_kg_m3 <= heaviest:
         raise ValueError(f"fuel oils weigh {lightest} to {heaviest} kg/m3, not {density_15_kg_m3:g}")
+    return math.exp(log_fuel_swell(density_15_kg_m3, temperature_c))
+
+
+def log_fuel_swell(density_15_kg_m3: Quantity, temperature_c: Quantity) -> Quantity:
+    """The natural logarithm of `fuel_swell`, for arrays too."""
     strain = (186.9696 / density_15_kg_m3 + 0.4862) / density_15_kg_m3 * (temperature_c - 15)
-    return math.exp(strain * (1 + 0.8 * strain))
+    return strain * (1 + 0.8 * strain)
 
 
-def steel_swell(temperature_c: float) -> float:
+def steel_swell(temperature_c: Quantity) -> Quantity:
     """A tank's volume at this temperature over its volume as surveyed."""
     return (1 + _STEEL_PER_K * (temperature_c - STEEL_BASE_C)) ** 3
