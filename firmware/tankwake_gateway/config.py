@@ -37,7 +37,7 @@ class Tank:
 
 
 class Axis:
-    """Roll or pitch: one point's angle, two points' draughts, or with no point an XDR angle."""
+    """Roll or pitch: one point's angle or trim, two points' draughts, or with no point an XDR angle."""
 
     def __init__(self, content: "dict[str, Any]", layouts: list[Layout]) -> None:
         self.points = [Point(point, layouts) for point in content["points"]]
@@ -66,10 +66,33 @@ class Config:
         self.nmea: dict[str, Any] | None = content["nmea"]
         self.length_between_marks_mm: int = content["length_between_marks_mm"]
         self.requests: list[list[int]] = content["requests"]  # unit, function, address, count
+        self.hosts: list[list[Any]] = content.get("hosts", [])  # name, port, time-out in ms
+        # For each request: 0 for the bus, or its host's place in `hosts` from 1.
+        self.lines = bytes(content.get("lines") or len(self.requests))
         layouts = [Layout(layout) for layout in content["layouts"]]
         self.roll = Axis(content["roll"], layouts) if content["roll"] else None
         self.pitch = Axis(content["pitch"], layouts) if content["pitch"] else None
         self.tanks = [Tank(tank, layouts) for tank in content["tanks"]]
+        self.heartbeats: list[tuple[Point, int]] = [
+            (Point(point, layouts), limit_ms) for point, limit_ms in content.get("heartbeats", ())
+        ]
+
+    def device(self, request: int) -> tuple[int, int]:
+        """Return the line and the unit that a request goes to."""
+        return self.lines[request], self.requests[request][0]
+
+    def prefix(self, request: int) -> str:
+        """Return what puts a request's host before a message; nothing for the bus."""
+        line = self.lines[request]
+        return "%s:%d: " % tuple(self.hosts[line - 1][:2]) if line else ""
+
+    def place(self, point: Point) -> str:
+        """Return where a point is, in words."""
+        return "%sunit %d, register %d" % (
+            self.prefix(point.request),
+            self.requests[point.request][0],
+            point.address,
+        )
 
 
 def load(root: str) -> Config:

@@ -60,6 +60,10 @@ class Board:
         """None where there is no way to the shore."""
         raise NotImplementedError
 
+    def address_of(self, host: str) -> str:
+        """Have the network up, and return what a socket can reach `host` by. Raises OSError or LinkError."""
+        return host
+
     def start_watchdog(self) -> None:
         """From now on the board resets unless `tick` is called."""
 

@@ -6,8 +6,9 @@ from ..clock import Clock
 from ..config import Axis, Config
 from ..errors import GaugeError
 from ..hardware import Board
+from .modbus import SilenceError
 from .point import Point
-from .start import open_master, open_receiver
+from .start import open_hosts, open_master, open_receiver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +42,10 @@ def _row(label: str, source: str, unit: str, error: str | None = None, tank: int
 class _Survey:
     def __init__(self, config: Config, board: Board) -> None:
         self._config = config
-        self._master = open_master(config, board)
+        self.hosts = open_hosts(config, board)
+        self._lines: list[Any] = [open_master(config, board)]
+        self._lines.extend(self.hosts)
+        self._silent: dict[tuple[int, int | None], str] = {}  # by line and unit
         self._answers: dict[int, bytes | str] = {}
         self.rows: list[Row] = []
 
@@ -54,25 +58,52 @@ class _Survey:
         tank: int | None = None,
         axis: Axis | None = None,
     ) -> None:
-        device, function, address, count = self._config.requests[point.request]
-        if point.request not in self._answers:
-            try:
-                self._answers[point.request] = bytes(self._master.read(device, function, address, count))
-            except GaugeError as error:
-                self._answers[point.request] = str(error)
-        answer = self._answers[point.request]
-        row = _row(label, "unit %d, register %d" % (device, point.address), unit, tank=tank)
+        row = _row(label, self._config.place(point), unit, tank=tank)
         self.rows.append(row)
-        if isinstance(answer, str):
-            row["error"] = answer
-            return
-        starts = [2 * (one - address) for one in point.layout.addresses(point.address)]
-        row["raw"] = " ".join(["%02X%02X" % (answer[at], answer[at + 1]) for at in starts])
         try:
-            value = point.layout.value(memoryview(answer), address, point.address)
+            value = self._value(point, row)
+            if point.status:
+                self._value(point.status, row)
             row["value"] = _decimal(axis.mounted(value) if axis else value, places)
         except GaugeError as error:
             row["error"] = str(error)
+
+    def heartbeat(self, point: Point, limit_ms: int, board: Board) -> None:
+        """Add a row that has a value if the heartbeat changes within its limit."""
+        row, clock = _row("heartbeat", self._config.place(point), ""), Clock(board)
+        self.rows.append(row)
+        try:
+            first = self._value(point, row)
+            while clock.uptime_ms() < limit_ms:
+                board.sleep_ms(300)
+                del self._answers[point.request]
+                row["raw"] = None
+                if (beat := self._value(point, row)) != first:
+                    row["value"] = str(beat)
+                    return
+            row["error"] = "no change in %d s, so the device's values are stale" % (limit_ms // 1000)
+        except GaugeError as error:
+            row["error"] = str(error)
+
+    def _value(self, point: Point, row: "Row") -> int:
+        unit, function, address, count = self._config.requests[point.request]
+        line = self._config.lines[point.request]
+        answer: bytes | str | None = self._silent.get((line, None)) or self._silent.get((line, unit))
+        answer = self._answers.get(point.request, answer)
+        if answer is None:
+            try:
+                answer = bytes(self._lines[line].read(unit, function, address, count))
+            except GaugeError as error:
+                answer = str(error)
+                if isinstance(error, SilenceError):
+                    self._silent[line, error.unit] = answer
+            self._answers[point.request] = answer
+        if isinstance(answer, str):
+            raise GaugeError(answer)
+        starts = [2 * (register - address) for register in point.layout.addresses(point.address)]
+        words = ["%02X%02X" % (answer[at], answer[at + 1]) for at in starts]
+        row["raw"] = " ".join(([row["raw"]] if row["raw"] else []) + words)
+        return point.layout.value(memoryview(answer), address, point.address)
 
 
 def _nmea_rows(config: Config, board: Board, axes: list[tuple[str, Axis]], rmc: bool) -> "list[Row]":
@@ -123,11 +154,17 @@ def live_values(config: Config, board: Board) -> "list[Row]":
     ):
         if axis is None:
             continue
-        if axis.distance:
+        if len(axis.points) == 2:
             for end, point in zip(ends, axis.points):
                 survey.point(end + " draught gauge", point, "mm", 1)
+        elif axis.distance:
+            survey.point("trim", axis.points[0], "mm", 1)
         elif axis.points:
             survey.point(name, axis.points[0], "deg", 6, axis=axis)
         else:
             heard.append((name, axis))
+    for point, limit_ms in config.heartbeats:
+        survey.heartbeat(point, limit_ms, board)
+    for host in survey.hosts:
+        host.close()
     return survey.rows + (_nmea_rows(config, board, heard, config.nmea["rmc"]) if config.nmea else [])

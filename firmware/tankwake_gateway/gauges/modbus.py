@@ -15,8 +15,25 @@ _EXCEPTIONS = {
     3: "illegal value",
     4: "device failure",
     _BUSY: "busy",
+    10: "no path to it",
+    11: "no answer from it",
 }
 _BUSY_WAIT_MS = 50
+
+
+class SilenceError(GaugeError):
+    """A host, or with `unit` one device of it, does not answer: its other requests would fare no better."""
+
+    def __init__(self, message: str, unit: int | None) -> None:
+        super().__init__(message)
+        self.unit = unit
+
+
+def refusal(unit: int, code: int) -> GaugeError:
+    """Return the error for a device's exception code."""
+    return GaugeError(
+        "unit %d answered with exception %d (%s)" % (unit, code, _EXCEPTIONS.get(code, "unknown"))
+    )
 
 
 def _crc_of_byte(value: int) -> int:
@@ -64,8 +81,7 @@ class Master:
             elif answer is not None:
                 break
         if isinstance(answer, int):
-            name = _EXCEPTIONS.get(answer, "unknown")
-            raise GaugeError("unit %d answered with exception %d (%s)" % (unit, answer, name))
+            raise refusal(unit, answer)
         raise GaugeError("unit %d gave no valid answer" % unit)
 
     def _outwait(self, unit: int, request: bytes) -> None:

@@ -8,10 +8,8 @@ if TYPE_CHECKING:
 
 LIMIT = 1 << 29  # no gauge reads this much, and anything less stays a small integer on a board
 
-# Where the value's bytes are on the wire, the most significant first.
-_ORDERS = {"ABCD": (0, 1, 2, 3), "CDAB": (2, 3, 0, 1), "BADC": (1, 0, 3, 2), "DCBA": (3, 2, 1, 0)}
-_ORDERS_16 = {"ABCD": (0, 1), "CDAB": (0, 1), "BADC": (1, 0), "DCBA": (1, 0)}
-_SIGN_BITS = {"int16": 0x8000, "uint16": 0, "int32": 0x80000000, "uint32": 0, "float32": -1}
+_MOST_TOTAL = 1 << 62
+_BYTE_SWAPS = {"ABCD": 0, "BADC": 1, "CDAB": 6, "DCBA": 7}  # bits of a byte's place that the order inverts
 _MOST_DECIMALS = 6
 
 
@@ -31,12 +29,16 @@ class Layout:
     """How a kind of device keeps a value. All its channels and all such devices share one."""
 
     def __init__(self, content: "dict[str, Any]") -> None:
-        self._sign_bit = _SIGN_BITS[content["type"]]
-        self._order: tuple[int, ...] = (
-            _ORDERS_16[content["order"]] if content["type"].endswith("16") else _ORDERS[content["order"]]
-        )
+        kind, bits = content["type"][0], int(content["type"][-2:])
+        self._sign_bit = 0 if kind == "u" else 1 << bits - 1
+        self._fraction_bits = 0 if kind != "f" else 23 if bits == 32 else 52
+        swap = _BYTE_SWAPS[content["order"]] & bits // 8 - 1
+        self._order = bytes([place ^ swap for place in range(bits // 8)])  # the most significant first
+        self._good: list[int] | None = content.get("good")  # of a status word: mask, and its bits when valid
+        self._offset: int = content.get("offset", 0)
+        self._limit = _MOST_TOTAL if content.get("total") else LIMIT
         self._status: list[int] | None = content.get("status")  # address, mask
-        self._faults: list[int] | None = content.get("faults")
+        self._faults: list[int] | None = content.get("faults")  # a float's are its bits
         self._decimals_address: int | None = content.get("decimals_address")
         self._loop: list[int] | None = content.get("loop")  # the values at 4 and at 20 mA
         self._unit_address: int | None = content.get("unit_address")
@@ -63,14 +65,21 @@ class Layout:
         raw = 0
         for index in self._order:
             raw = raw << 8 | data[at + index]
-        if self._sign_bit < 0:
-            exponent = raw >> 23 & 0xFF
-            if exponent == 0xFF:
+        if self._good:
+            if raw & self._good[0] != self._good[1]:
+                raise GaugeError("the status marks the value invalid")
+            return 0
+        if fraction_bits := self._fraction_bits:
+            if self._faults and raw in self._faults:
+                raise GaugeError("the value is the device's fault value")
+            highest = 0xFF if fraction_bits == 23 else 0x7FF
+            exponent = raw >> fraction_bits & highest
+            if exponent == highest:
                 raise GaugeError("the value is NaN or infinite")
-            if raw >> 31:
+            if raw >= self._sign_bit:
                 times = -times
-            raw = raw & 0x7FFFFF | (0x800000 if exponent else 0)
-            shift = (exponent or 1) - 150
+            raw = raw & (1 << fraction_bits) - 1 | (1 << fraction_bits if exponent else 0)
+            shift = (exponent or 1) - (highest >> 1) - fraction_bits
             if shift < 0:
                 over <<= -shift
             else:
@@ -79,10 +88,10 @@ class Layout:
             raw -= 2 * (raw & self._sign_bit)
             if self._faults and raw in self._faults:
                 raise GaugeError("%d is the device's fault value" % raw)
-        value = (2 * raw * times + over) // (2 * over)
+        value = (2 * raw * times + over) // (2 * over) + self._offset
         if self._loop:
             value = _of_loop(value, self._loop[0], self._loop[1])
-        if not -LIMIT < value < LIMIT:
+        if not -self._limit < value < self._limit:
             raise GaugeError("the value is beyond any gauge's range")
         return value
 
@@ -98,6 +107,12 @@ class Layout:
 
 
 class Point:
+    """Request, address and layout; then the same three of a status word that is read apart, if any."""
+
+    status: "Point | None" = None
+
     def __init__(self, content: list[int], layouts: list[Layout]) -> None:
         self.request, self.address = content[0], content[1]
         self.layout = layouts[content[2]]
+        if len(content) > 3:
+            self.status = Point(content[3:], layouts)

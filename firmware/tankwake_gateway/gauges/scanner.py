@@ -14,8 +14,10 @@ from .watch import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
+    from .modbus_tcp import Host
     from .navigation import Receiver
 
 # How far from the median slosh and roll may take a sample without question: 200 mm or 2 kPa, 10 degrees.
@@ -30,10 +32,15 @@ class Scanner:
     """`errors` counts failed requests, and faulty points once a scan."""
 
     def __init__(
-        self, config: Config, master: Master, clock: Clock, receiver: "Receiver | None" = None
+        self,
+        config: Config,
+        master: Master | None,
+        clock: Clock,
+        receiver: "Receiver | None" = None,
+        hosts: "Sequence[Host]" = (),
     ) -> None:
         self._config = config
-        self._master = master
+        self._master, self._hosts = master, hosts
         self._clock = clock
         self._receiver = receiver
         self._averager = Averager(config.samples)
@@ -59,9 +66,11 @@ class Scanner:
         tanks, watch = self._config.tanks, self._watch
         asked = [at for at in range(len(tanks)) if watch.levels[at] is not None and at not in self._unheard]
         asked = [at for at in asked if tanks[at].quickens]
-        samples = self._once([tanks[at].gauge for at in asked])
+        sampler = self._sampler([tanks[at].gauge for at in asked], 1)
+        sampler.take(0)
+        self._hang_up()
         for at in asked:
-            value = samples[tanks[at].gauge][0]
+            value = sampler.samples[tanks[at].gauge][0]
             if value == MISSING:
                 self._unheard.add(at)
             elif watch.has_risen(at, tanks[at].level(value)):
@@ -72,8 +81,22 @@ class Scanner:
         """What the gauges say, without number, time or mass; and the uptime in the burst's middle."""
         config = self._config
         scan = record.Scan(0, [], samples=config.samples)
-        samples, middle_ms = self._burst(scan)
-        temperatures = self._once([point for tank in config.tanks for _, point in tank.temperatures])
+        hearts = None
+        if config.heartbeats:
+            from .heartbeat import Heartbeats
+
+            beats = self._sampler([point for point, _ in config.heartbeats], 1)
+            hearts = Heartbeats(config, self._clock, beats, self.report)
+            hearts.frozen(wait=False)
+        burst, middle_ms = self._burst(scan)
+        once = self._sampler([point for tank in config.tanks for _, point in tank.temperatures], 1)
+        once.take(0)
+        if hearts:
+            frozen = hearts.frozen(wait=True)
+            burst.forget(frozen)
+            once.forget(frozen)
+        self._hang_up()
+        samples, temperatures = burst.samples, once.samples
         pitch, _ = self._axis(config.pitch, samples)
         roll, roll_spread = self._axis(config.roll, samples)
         scan.trim_mm = attitude.trim_of(config.pitch, pitch, config.length_between_marks_mm)
@@ -88,15 +111,16 @@ class Scanner:
         return scan, middle_ms
 
     def _sampler(self, points: list[Point], turns: int) -> Sampler:
-        return Sampler(self._config, self._master, self._clock, points, turns, self.report, self.poll)
+        return Sampler(
+            self._config, self._master, self._clock, points, turns, self.report, self.poll, self._hosts
+        )
 
-    def _once(self, points: list[Point]) -> "dict[Point, Any]":
-        sampler = self._sampler(points, 1)
-        sampler.take(0)
-        return sampler.samples
+    def _hang_up(self) -> None:
+        for host in self._hosts:
+            host.close()
 
-    def _burst(self, scan: record.Scan) -> "tuple[dict[Any, Any], int]":
-        """Samples by point, or by axis where they come from NMEA."""
+    def _burst(self, scan: record.Scan) -> tuple[Sampler, int]:
+        """The sampler's samples are by point, or by axis where they come from NMEA."""
         config, clock, receiver = self._config, self._clock, self._receiver
         turns, weights = config.samples, self._averager.weights
         axes = [axis for axis in (config.roll, config.pitch) if axis]
@@ -130,7 +154,7 @@ class Scanner:
             self.report("NMEA: no valid XDR angle")
         samples: dict[Any, Any] = sampler.samples
         samples.update(heard)
-        return samples, started_ms + moment // sum(weights)
+        return sampler, started_ms + moment // sum(weights)
 
     def _wait_until(self, uptime_ms: int) -> None:
         while self._receiver and (soon_ms := self._clock.uptime_ms() + _POLL_MS) < uptime_ms:
@@ -147,6 +171,7 @@ class Scanner:
         series = samples[axis.points[0] if axis.points else axis]
         if axis.distance:
             tolerance = _DRAUGHT_TOLERANCE
+        if len(axis.points) == 2:
             pairs = zip(series, samples[axis.points[1]])
             series = [MISSING if MISSING in pair else pair[0] - pair[1] for pair in pairs]
         mean, spread, kept = self._averager.summarise(series, tolerance)

@@ -33,7 +33,7 @@ def _top(gauge: Gauge) -> int:
 
 def _tank(tank: Tank, gauge: Gauge, plan: RequestPlan, quickens: bool) -> dict[str, Any]:
     if gauge.source is None:
-        raise InputError(f"tank {tank.id}: its gauge needs a source (profile and unit)")
+        raise InputError(f"tank {tank.id}: its gauge needs a source (profile and unit, or host and register)")
     if not tank.thermometer.points:
         raise InputError(f"tank {tank.id}: its thermometer needs a point; without one there is no mass")
     quantity: Quantity = "pressure" if gauge.measures == "pressure" else "distance"
@@ -73,6 +73,16 @@ def _axis(ship: ShipDescription, plan: RequestPlan, is_roll: bool) -> dict[str, 
         return _draughts(across, {"starboard": across.starboard, "port": across.port}, plan)
     if not is_roll and (along := given.trim_gauges):
         return _draughts(along, {"aft": along.aft, "forward": along.forward}, plan)
+    if is_roll and given.list_source:
+        return {"points": [plan.point(given.list_source, "roll", "the list source")], "sign": 1, "zero": 0}
+    if not is_roll and given.trim_source:
+        point = plan.point(given.trim_source, "distance", "the trim source")
+        return {
+            "points": [point],
+            "distance": round(ship.length_between_marks_m * 10_000),
+            "sign": 1,
+            "zero": 0,
+        }
     inverted, zero_deg = (
         (given.invert_roll, given.roll_zero_deg) if is_roll else (given.invert_pitch, given.pitch_zero_deg)
     )
@@ -113,7 +123,7 @@ def _check_pins(settings: GatewaySettings) -> None:
 
 def _check_timeout(bus: Bus, requests: list[list[int]]) -> None:
     """The time-out covers a whole answer, at up to 12 bits a byte."""
-    answer_ms = max(5 + 2 * count for *_, count in requests) * 12_000 / bus.baud
+    answer_ms = max((5 + 2 * count for *_, count in requests), default=0) * 12_000 / bus.baud
     if answer_ms >= bus.timeout_ms:
         raise InputError(
             f"gateway.bus.timeout_ms: at {bus.baud} baud the longest answer alone takes {answer_ms:.0f} ms"
@@ -141,8 +151,15 @@ def gateway_config(
         raise InputError(f"ship {ship.id}: no tank has a gauge, so a gateway has nothing to read")
     roll, pitch = _axis(ship, plan, is_roll=True), _axis(ship, plan, is_roll=False)
     requests = plan.requests()
-    _check_timeout(settings.bus, requests)
+    _check_timeout(
+        settings.bus, [request for request, line in zip(requests, plan.lines, strict=True) if not line]
+    )
     url = shore_url or settings.shore_url
+    optional = {
+        "hosts": [[host, port, settings.tcp.timeout_ms] for host, port in plan.hosts],
+        "lines": plan.hosts and plan.lines,
+        "heartbeats": plan.heartbeats,
+    }
     return {
         "format": FORMAT,
         "shore_url": checked_url(url) if url else None,
@@ -161,4 +178,5 @@ def gateway_config(
         "tanks": tanks,
         "requests": requests,
         "layouts": plan.layouts,
+        **{key: value for key, value in optional.items() if value},
     }

@@ -13,7 +13,13 @@ _SHORTEST_ROLL_S = 6
 _LONGEST_ROLL_S = 30
 _TURNAROUND_MS = 10  # allowed to a device before it answers
 
-_UNITS: dict[Quantity, str] = {"distance": "mm", "pressure": "Pa", "temperature": "C"}
+_UNITS: dict[Quantity, str] = {
+    "distance": "mm",
+    "pressure": "Pa",
+    "temperature": "C",
+    "volume": "m3",
+    "roll": "deg",
+}
 
 
 @dataclass(frozen=True)
@@ -29,11 +35,12 @@ def _point(point: PlannedPoint) -> dict[str, Any]:
     value = register.type if register.width == 1 else f"{register.type} {register.order}"
     is_angle = point.quantity in ("roll", "pitch")
     if source.range:
-        value = f"4-20 mA: {source.range[0]:g} to {source.range[1]:g} {_UNITS[point.quantity]}"
+        value = f"4-20 mA: {source.range[0]:g} to {source.range[1]:g} {_UNITS.get(point.quantity, '')}"
     return {
         "place": point.place.removeprefix("the ") + (f" {point.quantity}" if is_angle else ""),
         "quantity": point.quantity,
         "profile": source.profile,
+        "host": source.host and f"{source.host}:{source.port}",
         "unit": source.unit,
         "function": point.function,
         "address": point.address,
@@ -78,7 +85,13 @@ def gateway_plan(ship: ShipDescription) -> GatewayPlan:
     """Raises InputError for what cannot work; what works badly is a warning."""
     plan = RequestPlan(ship)
     config = gateway_config(ship, plan=plan)
-    round_ms = _round_ms(ship.gateway.bus, config["requests"])
-    return GatewayPlan(
-        [_point(one) for one in plan.planned], round_ms, _warnings(ship, config, round_ms), config
-    )
+    on_bus = [request for request, line in zip(config["requests"], plan.lines, strict=True) if not line]
+    round_ms = _round_ms(ship.gateway.bus, on_bus)
+    warnings = _warnings(ship, config, round_ms)
+    warnings += [f"{second} reads the same register as {first}" for first, second in plan.shared]
+    warnings += [
+        f"{host}:{port} has no heartbeat: if it stops updating, its last values will pass for fresh ones"
+        for line, (host, port) in enumerate(plan.hosts, 1)
+        if all(plan.lines[point[0]] != line for point, _ in plan.heartbeats)
+    ]
+    return GatewayPlan([_point(point) for point in plan.planned], round_ms, warnings, config)

@@ -84,6 +84,8 @@ class Inclinometer(Document):
     invert_pitch: bool = False
     roll_zero_deg: float = Field(default=0, ge=-15, le=15, description="Shown when the ship is upright")
     pitch_zero_deg: float = Field(default=0, ge=-15, le=15, description="Shown on an even keel")
+    trim_source: Source | None = Field(default=None, description="Gives the trim in mm, by the stern")
+    list_source: Source | None = Field(default=None, description="Gives the list in degrees, to starboard")
     trim_gauges: TrimGauges | None = None
     list_gauges: ListGauges | None = None
 
@@ -93,6 +95,12 @@ class Inclinometer(Document):
             raise ValueError("angles come from a source or from xdr, not from both")
         if self.source and self.source.range:
             raise ValueError("a source must give both roll and pitch, which one 4-20 mA loop cannot")
+        if self.source and not self.source.profile:
+            raise ValueError("one register cannot give both roll and pitch: use list_source and trim_source")
+        if (self.trim_source and self.trim_gauges) or (self.list_source and self.list_gauges):
+            raise ValueError(
+                "trim and list each come from a source of their own or from gauges, not from both"
+            )
         mounting = (
             self.swap_axes,
             self.invert_roll,
