@@ -140,7 +140,7 @@ def test_a_slow_host_does_not_stretch_the_burst_of_the_others():
         times_s = []
         rig.ullage_mm = lambda t_s: times_s.append(t_s) or 4000
         assert values(rig.scan()) == [(15_000, 4150), (40_000, 1500), (31_250, 2000)]
-    assert max(later - sooner for sooner, later in itertools.pairwise(times_s[1:])) <= 1
+    assert max(later - sooner for sooner, later in itertools.pairwise(times_s[1:])) == pytest.approx(1)
 
 
 def test_a_refused_address_costs_only_its_request():
@@ -286,7 +286,8 @@ class Still(Board):
     ticks_ms = sleep_ms = lambda *_: 0
     open_bus = lambda *_: Quiet()
 scan, _ = open_scanner(Config(%r), Still(), Clock(Still())).scan()
-print([[reading.value or 0 for reading in scan.readings], int("tankwake_gateway.gauges.modbus_tcp" in sys.modules)])
+loaded = "tankwake_gateway.gauges.modbus_tcp" in sys.modules
+print([[reading.value or 0 for reading in scan.readings], int(loaded)])
 """
 
 

@@ -139,3 +139,25 @@ def test_a_key_depends_on_both_the_seed_and_the_board():
 
     draws = {draw(b"*", b"one"), draw(b"*", b"two"), draw(b"+", b"one")}
     assert [len(one) for one in draws] == [40] * 3
+
+
+def test_a_scan_brings_the_network_up_with_its_static_address():
+    board, static = FakeBoard(), ["10.0.0.20", "255.255.255.0", "10.0.0.1", "10.0.0.1"]
+    station, given = Station(board, 3000), []
+    station.ifconfig = lambda *config: given.extend(config) or static
+    link = NetworkLink(board, station, WIFI | {"static": static}, Echo())
+    link.bring_up()
+    link.bring_up()
+    assert (len(station.joins), given, board.now_ms) == (1, [tuple(static)], 3000)
+
+
+def test_a_network_that_is_down_holds_a_scan_up_once_a_minute():
+    board = FakeBoard()
+    station = Station(board, 10**9)
+    link = NetworkLink(board, station, WIFI, Echo())
+    for idle_ms, until_ms in ((0, 10_000), (1000, 11_000), (60_000, 81_000)):
+        board.now_ms += idle_ms
+        with pytest.raises(LinkError, match="the network is down"):
+            link.bring_up()
+        assert board.now_ms == until_ms
+    assert len(station.joins) == 2

@@ -22,6 +22,7 @@ class Microcontroller(Board):
 
     _watchdog: "Any" = None
     _led: "Any" = None
+    _link: "Any" = None
     _lit = False
     _fed_ms = 0
 
@@ -67,4 +68,11 @@ class Microcontroller(Board):
         raise NotImplementedError
 
     def open_link(self, shore_url: str | None) -> Link | None:
-        return open_link(self, shore_url, self.station())
+        link = self._link = open_link(self, shore_url, self.station())
+        return link
+
+    def address_of(self, host: str) -> str:
+        if not hasattr(self._link, "bring_up"):
+            raise OSError("this board has no network")
+        self._link.bring_up()
+        return host

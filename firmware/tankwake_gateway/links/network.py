@@ -1,7 +1,7 @@
-"""Getting on a wireless or wired network before each exchange."""
+"""Getting on a wireless or wired network before each exchange, and for a scan of Modbus TCP hosts."""
 
 from ..errors import LinkError
-from ..hardware import Board, Link
+from ..hardware import Board, Link, elapsed_ms
 from . import dns
 from .http import HttpLink
 from .limits import Deadline
@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _JOIN_MS = 30_000
+_SCAN_JOIN_MS = 10_000
+_SCAN_JOINS_APART_MS = 60_000
 _LOOK_UP_MS = 4000
 _LOOK_UPS = 3
 
@@ -31,7 +33,7 @@ def open_ethernet(settings: "dict[str, Any]") -> "Any":
 
 
 class NetworkLink(Link):
-    """`settings` has `ssid` and `password` if the interface is wireless. Addresses come by DHCP."""
+    """`settings` has `ssid` and `password` if the interface is wireless. Without `static`, DHCP serves."""
 
     def __init__(self, board: Board, interface: "Any", settings: "dict[str, Any]", link: HttpLink) -> None:
         self._board = board
@@ -39,6 +41,26 @@ class NetworkLink(Link):
         self._settings = settings
         self._link = link
         self._failed = False
+        self._joined_ms: int | None = None
+
+    def bring_up(self) -> None:
+        """Join the network, or raise LinkError. A scan waits for that once a minute at most."""
+        board = self._board
+        try:
+            if self._online():
+                return
+            if (
+                self._joined_ms is None
+                or elapsed_ms(self._joined_ms, board.ticks_ms()) > _SCAN_JOINS_APART_MS
+            ):
+                self._begin_joining()
+            while elapsed_ms(self._joined_ms or 0, board.ticks_ms()) < _SCAN_JOIN_MS:
+                if self._online():
+                    return
+                board.sleep_ms(100)
+        except RuntimeError as error:
+            raise LinkError("the network failed: %s" % error)
+        raise LinkError("the network is down")
 
     def exchange(self, request: bytes) -> bytes:
         link = self._link
@@ -57,15 +79,24 @@ class NetworkLink(Link):
         return reply
 
     def _online(self) -> bool:
-        return bool(self._interface.isconnected() and self._interface.ifconfig()[0] != "0.0.0.0")
+        return self._joined_ms is not None and bool(
+            self._interface.isconnected() and self._interface.ifconfig()[0] != "0.0.0.0"
+        )
 
-    def _join(self) -> None:
+    def _begin_joining(self) -> None:
         interface, ssid = self._interface, self._settings.get("ssid")
+        self._joined_ms = self._board.ticks_ms()
         if not interface.active():
             interface.active(True)
         if ssid:
             interface.disconnect()
             interface.connect(ssid, self._settings["password"])
+        if static := self._settings.get("static"):  # address, mask, router and name server
+            interface.ifconfig(tuple(static))
+
+    def _join(self) -> None:
+        self._begin_joining()
+        ssid = self._settings.get("ssid")
         deadline = self._deadline(_JOIN_MS, "no connection to " + (ssid or "the wired network"))
         while not self._online():
             self._board.sleep_ms(deadline.slice_ms())

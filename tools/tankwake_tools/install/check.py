@@ -13,6 +13,9 @@ from tankwake_gateway import config
 from tankwake_gateway.boards.start import _board
 from tankwake_gateway.gauges.check import live_values
 board = _board()
+settings = config.load(board.root)
+if getattr(settings, "hosts", None):
+    board.open_link(settings.shore_url)
 """
 
 
@@ -22,5 +25,5 @@ def live_values(console: Console) -> tuple[str, list[dict[str, Any]]]:
     if installed is None:
         raise InputError("this board has no gateway on it: run `tankwake gateway deploy` first")
     console.run(_PREPARE)
-    rows = ask(console, "list(live_values(config.load(board.root), board))")
+    rows = ask(console, "list(live_values(settings, board))")
     return installed["ship_id"], [row | {"tank_id": installed["tanks"].get(str(row["tank"]))} for row in rows]

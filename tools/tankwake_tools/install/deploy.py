@@ -108,6 +108,7 @@ def _check_ship(files: BoardFiles, order: Order) -> None:
 def _link(files: BoardFiles, order: Order) -> dict[str, Any]:
     link = order.link or read_json(files, choice.FILE) or link_file.CONSOLE
     link_file.check_address(link, order.config["shore_url"])
+    link_file.check_hosts(link, order.config)
     return link | {"installed_s": int(time.time())} if "authority" in link else link
 
 

@@ -1,6 +1,7 @@
 """The link file: how one board reaches the shore. It holds secrets, so it is not part of the ship file."""
 
 import base64
+from ipaddress import IPv4Address, IPv4Interface
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -41,12 +42,45 @@ class Serial(Document):
         return self
 
 
-class Wifi(Document):
+class Addressed(Document):
+    """A network interface. Without an address of its own it asks for one by DHCP."""
+
+    address: str | None = Field(default=None, description="With its prefix length, as 10.0.0.20/24")
+    router: str | None = None
+    name_server: str | None = Field(default=None, description="Left out, the router")
+
+    @model_validator(mode="after")
+    def _check_address(self) -> Self:
+        if self.address is None and (self.router or self.name_server):
+            raise ValueError("a router or name_server needs an address")
+        self.static()
+        return self
+
+    def static(self) -> list[str] | None:
+        """Return address, mask, router and name server as a board takes them, or None for DHCP."""
+        if self.address is None:
+            return None
+        try:
+            own = IPv4Interface(self.address)
+            router = IPv4Address(self.router or 0)
+            name_server = IPv4Address(self.name_server or router)
+        except ValueError:
+            raise ValueError(
+                "address, router and name_server are IPv4, such as 10.0.0.20/24 and 10.0.0.1"
+            ) from None
+        if own.ip in (own.network.network_address, own.network.broadcast_address):
+            raise ValueError("address must be a host's, with its prefix length, such as 10.0.0.20/24")
+        if self.router and router not in own.network:
+            raise ValueError(f"the router {router} is not on the network {own.network}")
+        return [str(part) for part in (own.ip, own.netmask, router, name_server)]
+
+
+class Wifi(Addressed):
     ssid: Annotated[str, _Exact] = Field(min_length=1, max_length=32)
     password: Annotated[str, _Exact] = Field(default="", max_length=64)
 
 
-class Ethernet(Document):
+class Ethernet(Addressed):
     chip: Literal["w5500", "lan8720"]
     spi: int = Field(default=0, ge=0, le=2)
     phy_address: int = Field(default=1, ge=0, le=31)
@@ -87,6 +121,9 @@ def load_link(path: Path) -> dict[str, Any]:
     link = parse_toml(LinkFile, read_bytes(path), str(path))
     sections = link.model_dump(exclude_none=True, exclude={"authority"})
     ((kind, settings),) = sections.items()
+    if (network := link.wifi or link.ethernet) and network.address:
+        settings = {key: value for key, value in settings.items() if key not in Addressed.model_fields}
+        settings["static"] = network.static()
     if link.authority:
         settings["authority"] = _authority(path.parent / link.authority)
     return {"kind": kind, **settings}
@@ -103,6 +140,17 @@ def check_address(link: dict[str, Any], shore_url: str | None) -> None:
         raise InputError(f"link file: {shore_url} needs `authority`, the root certificate of its chain")
     if shore_url.startswith("http:") and "authority" in link:
         raise InputError(f"link file: it has an `authority`, but {shore_url} is not https")
+
+
+def check_hosts(link: dict[str, Any], config: dict[str, Any]) -> None:
+    """Refuse Modbus TCP hosts that a board with this link could not reach."""
+    for host, *_ in config.get("hosts", ()):
+        if link["kind"] == "serial":
+            raise InputError(
+                f"the gauges on {host} need a network: give a link file with [ethernet] or [wifi]"
+            )
+        if not host.replace(".", "").isdigit():
+            raise InputError(f"a board looks up no name during a scan: give the IPv4 address of {host}")
 
 
 def check_wiring(link: dict[str, Any], config: dict[str, Any], platform: str) -> None:
