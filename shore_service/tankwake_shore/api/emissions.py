@@ -84,10 +84,15 @@ def list_overrides(work: ReadingDep, paging: PagingDep, ship_id: str) -> list[St
 
 
 @router.post("/ships/{ship_id}/overrides")
-def set_override(visitor: VisitorDep, ship_id: str, override: Override) -> list[StoredOverride]:
-    """It replaces an earlier override of the same factor. Closed periods keep the factors they had."""
+def set_override(
+    visitor: VisitorDep, ship_id: str, override: Override, confirm: bool = False
+) -> list[StoredOverride]:
+    """It replaces an earlier override of the same factor. Closed periods keep the factors they had.
+
+    A value far from the published one needs `confirm=true`.
+    """
     with visitor.writing() as work:
-        overrides.set_override(work, ship_id, override)
+        overrides.set_override(work, ship_id, override, confirm)
         return overrides.overrides_of(work, ship_id)
 
 

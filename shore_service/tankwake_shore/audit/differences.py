@@ -78,6 +78,11 @@ def state_differences(before: Opening | None, after: Opening | None) -> list[Dif
     return list(_compare([], first, second))
 
 
+def record_differences(before: Any, after: Any) -> list[Difference]:
+    """Where two entries, voyages or ship files differ, each in its JSON form."""
+    return list(_compare([], before, after))
+
+
 def stray_fields(text: bytes, stated: Statement | Figures) -> list[str]:
     """What a reader of the file would see, and a comparison of its figures would pass over."""
     compared = stated.model_dump(mode="json") if isinstance(stated, Statement) else stated

@@ -68,6 +68,10 @@ class Trail:
         working = readings.working_of(self._evidence, tank_id, gateway_id, seq)
         return json.dumps(working and vars(working)).encode()
 
+    def sounding_working(self, tank_id: str, entry: int) -> bytes:
+        working = readings.sounding_working(self._evidence, tank_id, entry)
+        return json.dumps(working and vars(working)).encode()
+
 
 def trail(members: Members, batches: Mapping[str, Sequence[StoredBatch]]) -> Trail:
     """The trail of a closed report, from its members and each gateway's batches."""

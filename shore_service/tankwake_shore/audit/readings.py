@@ -1,7 +1,6 @@
 """The end of the trail: a tank's readings as a report used them, and one reading as it was signed."""
 
 import math
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -18,6 +17,8 @@ from ..ledger.trail import TankLine, tank_line
 from ..ledger.weighing import WeighedTank
 from ..readings.placing import Placement
 from .contents import fingerprint, sha256
+from .working import Working as Working
+from .working import working_at
 
 _KINDS = {record.SOUNDING: "sounding", record.ULLAGE: "ullage", record.PRESSURE: "pressure"}
 _CLOCKS = {record.CLOCK_NONE: "none", record.CLOCK_SHORE: "shore", record.CLOCK_GNSS: "GNSS"}
@@ -89,16 +90,6 @@ class ReadingDetail(BaseModel):
     gateway_table_version: int | None  # in the pack that the gateway had
     raw: RawValues
     proof: Proof
-
-
-@dataclass(frozen=True)
-class Working:
-    """The steps from a gauge's reading to its mass, which is `base_m3` times `weighing_kg_m3`."""
-
-    volume_m3: float  # by the table
-    base_c: float
-    base_m3: float
-    weighing_kg_m3: float  # the density, less the air's buoyancy if masses are in air
 
 
 def _tank(evidence: Evidence, tank_id: str) -> WeighedTank:
@@ -248,7 +239,11 @@ def working_of(evidence: Evidence, tank_id: str, gateway_id: str, seq: int) -> W
     """For a reading that gave the tank's mass. None if the tank is empty."""
     series, scans = _tank(evidence, tank_id).series, evidence.scans
     scan = ((scans.rows["seq"] == seq) & (scans.gateway_id == gateway_id)).argmax()
-    moment = np.flatnonzero(evidence.timeline.scan == scan)[0]
-    if not (base_m3 := series.base_m3[moment]):
-        return None
-    return Working(series.volume_m3[moment], series.base_c, base_m3, series.mass_kg[moment] / base_m3)
+    return working_at(series, int(np.flatnonzero(evidence.timeline.scan == scan)[0]))
+
+
+def sounding_working(evidence: Evidence, tank_id: str, entry: int) -> Working | None:
+    """For a hand sounding, by its entry's number. None if no mass comes from it."""
+    series = _tank(evidence, tank_id).series
+    moments = np.flatnonzero((series.entry == entry) & (series.piece >= 0))
+    return working_at(series, int(moments[0])) if len(moments) else None

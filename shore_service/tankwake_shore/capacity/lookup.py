@@ -113,6 +113,24 @@ class TableLookup:
         found = self.at_level(self.reference_height_mm - sounding_mm, trim_m, list_deg)
         return Volume(found.m3, -found.per_mm, found.per_trim_m, found.per_list_deg, found.flags)
 
+    def corrections_at(self, level_mm: float, trim_m: float, list_deg: float) -> list[float]:
+        """Return the millimetres that each of the table's level corrections adds to one level, in turn."""
+        added_mm: list[float] = []
+        for surface, at_raw in self._corrections:
+            read_mm = np.clip(
+                [level_mm + (0 if at_raw else sum(added_mm))], surface.levels[0], surface.levels[-1]
+            )
+            added_mm.append(float(surface.at(read_mm, np.array([trim_m]), np.array([list_deg]))[0][0]))
+        return added_mm
+
+    def volumes_at(self, corrected_mm: float, trim_m: float, list_deg: float) -> list[float]:
+        """Return the volume at a level that is already corrected, then any correction to that volume."""
+        attitude = np.array([trim_m]), np.array([list_deg])
+        return [
+            float(surface.at(np.clip([corrected_mm], surface.levels[0], surface.levels[-1]), *attitude)[0][0])
+            for surface in self._volumes
+        ]
+
     def at_level(self, level_mm: Floats, trim_m: Floats, list_deg: Floats) -> Volume:
         """`level_mm` is a sounding or an ullage, whichever the table is indexed by."""
         rows = self._volumes[0].levels

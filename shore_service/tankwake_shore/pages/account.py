@@ -36,12 +36,20 @@ def account(request: Request, visitor: VisitorDep) -> Response:
 
 @router.post("/password")
 def change_password(
-    request: Request, visitor: VisitorDep, current: Text = "", new: Text = "", again: Text = ""
+    request: Request,
+    visitor: VisitorDep,
+    current: Text = "",
+    new: Text = "",
+    again: Text = "",
+    showing: Text = "",
 ) -> Response:
     try:
         if new != again:
             raise InputError("the new password and its repetition differ")
-        token = accounts.change_password(visitor.shore, visitor.name, current, new, address_of(request))
+        session = visitor.token if showing and visitor.gave_password else ""
+        token = accounts.change_password(
+            visitor.shore, visitor.name, current, new, address_of(request), session
+        )
     except ShoreError as error:
         return _show(request, visitor, error)
     response = RedirectResponse("/account?changed", 303)

@@ -3,6 +3,7 @@
 import numpy as np
 from fastapi import APIRouter, Request, Response
 
+from ..presentation.verdicts import year_verdicts
 from ..presentation.voyage_tables import compliance_tables, factors_table
 from ..services.emissions import emissions_of, year_shown
 from ..services.history import History
@@ -40,6 +41,7 @@ def compliance_page(
         "compliance.html",
         ship=get_ship(work, ship_id),
         report=report,
+        verdicts=[(reported, year_verdicts(reported)) for reported in reversed(report.years)],
         trends=[(one, chart) for one in report.years if (chart := _trend(one))],
         tables=[*compliance_tables(report), factors_table(report.factors)],
     )

@@ -47,7 +47,14 @@ def factors_page(request: Request, work: ReadingDep, ship_id: str, find: str = "
 def set_override(request: Request, visitor: VisitorDep, ship_id: str, form: PostedDep) -> Response:
     def change(work: Work) -> str:
         given = {name: form.text(name) for name in Override.model_fields}
-        overrides.set_override(work, ship_id, validate(Override, given, "the override"))
+        asked = f"{given['key']}={given['value']}"
+        try:
+            overrides.set_override(
+                work, ship_id, validate(Override, given, "the override"), form.text("confirm") == asked
+            )
+        except overrides.UnusualFactorError:
+            form.fields["to_confirm"] = asked
+            raise
         return f"/ships/{ship_id}/emissions/factors"
 
     return submit(request, visitor, form, change, lambda work: factors_page(request, work, ship_id))

@@ -7,6 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from ..errors import ConflictError, InputError
 from ..services import periods
+from ..services.changed_inputs import changed_inputs, changed_since
 from ..services.closing import OverlapError, freeze_apart, prepare_closing, prepare_revision
 from ..services.ships import get_ship
 from ..services.shore import Work
@@ -32,6 +33,10 @@ def _page(
     content = {"start": "", "end": "", "reason": "", "revising": None, "overlapping": False} | typed
     ship, states = get_ship(work, ship_id), periods.period_states(work, ship_id)
     status = status_of(error) if error else 200
+    content["changed"] = lambda period, revision: changed_inputs(
+        periods.get_frozen(work, ship_id, period, revision)
+    )
+    content["changed_since"] = lambda period: changed_since(periods.get_frozen(work, ship_id, period))
     return page(request, "periods.html", status, ship=ship, periods=states, error=error, **content)
 
 

@@ -95,6 +95,11 @@ def show_draft(request: Request, work: ReadingDep, ship_id: str, draft_id: int) 
     return page(request, "table_draft.html", field_labels=_LABELS, **content)
 
 
+def _amendment(form: Posted) -> Amendment:
+    given = {name: form.text(name) or None for name in Amendment.model_fields if name in form.fields}
+    return validate(Amendment, given, "the form")
+
+
 def _change(
     request: Request,
     visitor: Visitor,
@@ -124,8 +129,7 @@ def settle(request: Request, visitor: VisitorDep, form: PostedDep, ship_id: str,
 @router.post("/drafts/{draft_id}/particulars")
 def amend(request: Request, visitor: VisitorDep, form: PostedDep, ship_id: str, draft_id: int) -> Response:
     def change(work: Work) -> None:
-        given = {name: form.text(name) or None for name in Amendment.model_fields if name in form.fields}
-        table_drafts.amend_draft(work, ship_id, draft_id, validate(Amendment, given, "the form"))
+        table_drafts.amend_draft(work, ship_id, draft_id, _amendment(form))
 
     return _change(request, visitor, form, ship_id, draft_id, change, f"/drafts/{draft_id}")
 
@@ -135,7 +139,7 @@ def publish(request: Request, visitor: VisitorDep, form: PostedDep, ship_id: str
     def change(work: Work) -> None:
         from_s = optional_time(form.text("effective_from"), "In effect from")
         table_drafts.publish_draft(
-            work, ship_id, draft_id, form.text("reason"), from_s, form.text("revision")
+            work, ship_id, draft_id, form.text("reason"), from_s, form.text("revision"), _amendment(form)
         )
 
     return _change(request, visitor, form, ship_id, draft_id, change, "")

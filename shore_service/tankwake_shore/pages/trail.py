@@ -1,5 +1,6 @@
 """From a report's total to a fuel, an event, a tank and a reading, each a click from the last."""
 
+from dataclasses import replace
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Request, Response
@@ -7,6 +8,10 @@ from fastapi import APIRouter, Request, Response
 from ..audit.statement import sections
 from ..errors import NotFoundError
 from ..ledger.report import FuelLine
+from ..presentation.cells import VoyageLink
+from ..presentation.stock_working import stock_working
+from ..presentation.voyage_tables import PHASE_NAMES
+from ..services.changed_inputs import changed_inputs
 from ..services.periods import period_state
 from ..services.report_views import ReportView
 from ..times import iso, optional_time
@@ -50,7 +55,12 @@ def total_page(request: Request, work: ReadingDep, view: ViewDep) -> Response:
         for name, tables in ({} if view.is_long else view.tables()).items()
     ]
     standing = view.frozen and period_state(work, view.ship.id, view.frozen.row.period)
-    content = {"report": view.ledger, "sections": shown, "standing": standing}
+    content = {
+        "report": view.ledger,
+        "sections": shown,
+        "standing": standing,
+        "inputs": changed_inputs(view.frozen) if view.frozen else [],
+    }
     return _page(request, view, "trail_total.html", **content)
 
 
@@ -66,7 +76,37 @@ def event_page(request: Request, view: ViewDep, fuel: str, event_id: str) -> Res
     event = next((one for one in line.events if one.id == event_id), None)
     if boundary is None and event is None:
         raise NotFoundError(f"{fuel} has no event {event_id} in this report")
-    return _page(request, view, "trail_event.html", line=line, name=event_id, boundary=boundary, event=event)
+    addends = stock_working(boundary, line.events) if boundary else []
+    return _page(
+        request,
+        view,
+        "trail_event.html",
+        line=line,
+        name=event_id,
+        boundary=boundary,
+        event=event,
+        addends=addends,
+    )
+
+
+@router.get("/voyages/{number}")
+def used_voyage_page(request: Request, view: ViewDep, number: int) -> Response:
+    if (voyage := view.voyage(number)) is None:
+        raise NotFoundError(f"this report has no voyage {number}")
+    tables = [
+        replace(table, rows=rows, left_out=())
+        for table in view.tables()["voyages"]
+        if (rows := [row for row in table.rows if isinstance(row[0], VoyageLink) and row[0].number == number])
+    ]
+    return _page(
+        request,
+        view,
+        "trail_voyage.html",
+        number=number,
+        voyage=voyage,
+        phase_names=PHASE_NAMES,
+        tables=tables,
+    )
 
 
 @router.get("/entries/{number}")
@@ -80,6 +120,7 @@ def used_entry_page(request: Request, view: ViewDep, number: int) -> Response:
         number=number,
         title=TITLES[entry.kind],
         fields=facts_of(entry, view.ship, defaults=True),
+        working=view.sounding_working(number, entry) if entry.kind == "sounding" else None,
     )
 
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 
-from ..errors import ShoreError
+from ..errors import InputError, ShoreError
 from ..services import accounts, tokens
 from ..services.fleets import ALL_SHIPS, Fleet, Role
 from ..services.shore import Work
@@ -32,6 +32,8 @@ class UserForm(BaseModel):
 
     @property
     def fleet(self) -> Fleet:
+        if self.all_ships and self.ships:
+            raise InputError("both “All ships” and single ships are ticked; untick one or the other")
         return ALL_SHIPS if self.all_ships else Fleet.of(self.ships)
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from pydantic import BaseModel
-from sqlmodel import select
+from sqlmodel import func, select
 
 from ..errors import ConflictError, ForbiddenError, InputError, NotFoundError, NotSignedInError
 from ..storage.models.accounts import User
@@ -25,6 +25,7 @@ MIN_PASSWORD, MAX_PASSWORD = 12, 1024
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,99}")
 _HASHER = PasswordHasher()
 _HASHING = threading.BoundedSemaphore(4)  # each hash takes 64 MB
+_DOUBLE_CLICK_S = 5
 _WRONG = "the name or the password is wrong"
 
 
@@ -86,8 +87,9 @@ def add_user(
     if not _NAME.fullmatch(name):
         raise InputError("a user name is 1 to 100 letters, digits and _ . @ -")
     _check_grant(work, ships, within)
-    if _find(work, name):
-        raise ConflictError(f"the name {name} is taken")
+    if taken := work.session.exec(select(User.name).where(func.lower(User.name) == name.lower())).first():
+        why = "" if taken == name else ": names must differ by more than capitals"
+        raise ConflictError(f"the name {name} is taken{why}")
     user = User(name=name, password_hash=_hash(password), role=role)
     work.session.add(user)
     work.session.flush()
@@ -154,13 +156,20 @@ def sign_in(shore: Shore, name: str, password: str, address: str = "") -> str:
         return tokens.start_session(work, name)
 
 
-def change_password(shore: Shore, name: str, current: str, new: str, address: str = "") -> str:
-    """Ends every session of the user, and gives the token of a new one."""
+def change_password(
+    shore: Shore, name: str, current: str, new: str, address: str = "", session: str = ""
+) -> str:
+    """End every session of the user, and return the token of a new one.
+
+    The session whose token is `session` ends a few seconds later, as a double click sends it once more.
+    """
     password_hash = _hash(new)
     try:
         with _proven(shore, name, current, address) as (work, user):
             user.password_hash = password_hash
             tokens.end_sessions(work, name)
+            if session:
+                tokens.resume_briefly(work, name, session, _DOUBLE_CLICK_S)
             log_change(work, SERVICE, "change password", name=name)
             return tokens.start_session(work, name)
     except NotSignedInError:

@@ -2,13 +2,22 @@
 
 from sqlmodel import select
 
+from ..emissions.factor_sets import Factor
 from ..emissions.factors import Factors, Override
-from ..errors import NotFoundError
+from ..errors import InputError, NotFoundError
 from ..ledger.entries import Moment
 from ..storage.models.voyages import FactorOverride
 from .changes import checked_reason, log_change
 from .ships import get_ship
 from .shore import Work
+
+# The share of the published value, and the multiple of it, beyond which an override may be a slip.
+_CARBON_RANGE = (0.75, 1.25)
+_OTHER_RANGE = (0.125, 8)
+
+
+class UnusualFactorError(InputError):
+    """An override lies so far from the published value that it must be confirmed."""
 
 
 class StoredOverride(Override):
@@ -37,11 +46,27 @@ def factors_of(work: Work, ship_id: str) -> Factors:
     )
 
 
-def set_override(work: Work, ship_id: str, override: Override) -> None:
-    """It replaces an earlier one of the same factor, and holds for every period that is not closed."""
+def _check_usual(factor: Factor) -> None:
+    if not factor.published_value or factor.value is None:
+        return
+    low, high = _CARBON_RANGE if factor.key.endswith((".cf", ".co2")) else _OTHER_RANGE
+    if not low <= factor.value / factor.published_value <= high:
+        raise UnusualFactorError(
+            f"{factor.value:g} is far from the published {factor.published_value:g} {factor.unit} of "
+            f"{factor.key}; if you mean it, confirm it"
+        )
+
+
+def set_override(work: Work, ship_id: str, override: Override, confirmed: bool = False) -> None:
+    """Give a factor the ship's own value in every period that is not closed, in place of any earlier one.
+
+    Raises `UnusualFactorError` for a value far from the published one, unless it is `confirmed`.
+    """
     checked_reason(override.reason, "override a factor")
     others = [one for one in factors_of(work, ship_id).overrides if one.key != override.key]
-    Factors([*others, override])  # refuses a key or a value that cannot be
+    factors = Factors([*others, override])  # refuses a key or a value that cannot be
+    if not confirmed:
+        _check_usual(factors.describe(override.key))
     row = FactorOverride(
         ship_id=ship_id, **override.model_dump(), entered_s=work.now_s, entered_by=work.actor
     )

@@ -15,14 +15,16 @@ from ..audit.export import Format
 from ..audit.methods import method
 from ..audit.readings import ReadingDetail, ReadingList
 from ..audit.readings import Working as Working
+from ..audit.sections.voyages import Inputs as VoyageInputs
 from ..audit.statement import Basis, Statement
 from ..errors import InputError, NotFoundError
-from ..ledger.entries import Entry
+from ..ledger.entries import Entry, Sounding
 from ..ledger.report import METHOD_VERSION, Report
 from ..presentation.cells import Table
 from ..ships.description import ShipDescription
 from ..storage.models.gateways import Batch, Gateway
 from ..times import iso
+from ..voyages.voyage import Voyage
 from .entry_register import ENTRY_REGISTER
 from .freezing import basis_of, stored_batches
 from .frozen import get_frozen
@@ -31,6 +33,7 @@ from .ledger import entries_of
 from .live_readings import live_readings
 from .ships import get_ship
 from .shore import Work
+from .voyages import VOYAGE_REGISTER
 
 LIVE = "live"
 
@@ -110,6 +113,17 @@ class ReportView:
             return self.entries.get(number) if self.frozen else None
         return ENTRY_REGISTER.numbered(self._work, self.ship.id, [number]).get(number)
 
+    def voyage(self, number: int) -> Voyage | None:
+        """Return a voyage as this report used it."""
+        if not self.frozen:
+            return (
+                VOYAGE_REGISTER.numbered(self._work, self.ship.id, [number]).get(number)
+                if 0 < number < 2**31
+                else None
+            )
+        member = contents.section_member("voyages")
+        return parsed(self.frozen.members, member, VoyageInputs).voyages.get(number)
+
     def tables(self) -> dict[str, list[Table]]:
         """What shows each section, by the section's name."""
         with self._method() as made_by:
@@ -174,4 +188,16 @@ class ReportView:
         held, _ = self.batch_holding(reading.gateway_id, reading.seq)
         with self._method():
             steps = json.loads(self._trail(held).working(reading.tank, reading.gateway_id, reading.seq))
+        return Working(**steps) if steps else None
+
+    def sounding_working(self, number: int, sounding: Sounding) -> Working | None:
+        """Return the steps from a hand sounding to its mass, or None if the report took no volume from it."""
+        if self.frozen and self.frozen.manifest.method_version == 1:  # its archive has no such step
+            return None
+        with self._method():
+            evidence_s = sounding.at, sounding.at + 1
+            trail = (
+                self._frozen_trail if self.frozen else interface.Trail(self._history.evidence(*evidence_s))
+            )
+            steps = json.loads(trail.sounding_working(sounding.tank, number))
         return Working(**steps) if steps else None

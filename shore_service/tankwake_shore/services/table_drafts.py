@@ -165,11 +165,14 @@ def publish_draft(
     reason: str,
     effective_from_s: int | None = None,
     revision: str | None = None,
+    amendment: Amendment | None = None,
 ) -> Pack:
-    """With `revision`, only if the draft is still the one that was previewed."""
+    """Publish a draft, with any last `amendment`; with `revision`, only if it is still as previewed."""
     draft = get_draft(work, ship_id, draft_id, to_change=True)
     if revision and revision != _revision(draft):
         raise ConflictError(f"draft {draft_id} has changed since you previewed it; look at it again")
+    if amendment:
+        amend_draft(work, ship_id, draft_id, amendment)
     tank, files = tank_of(work, draft), table_files.from_json(draft.files)
     pack = publish_table(
         work, ship_id, tank.id, table_in(draft), reason, effective_from_s, f"draft {draft_id}", files

@@ -54,6 +54,11 @@ def end_sessions(work: Work, user_name: str) -> None:
     work.session.exec(delete(Token).where(col(Token.user_name) == user_name, col(Token.name).is_(None)))
 
 
+def resume_briefly(work: Work, user_name: str, secret: str, life_s: int) -> None:
+    """Let a session that has just been ended last some seconds more."""
+    work.session.merge(Token(digest=_digest(secret), user_name=user_name, expires_s=work.now_s + life_s))
+
+
 def end_all(work: Work, user_name: str) -> None:
     work.session.exec(delete(Token).where(col(Token.user_name) == user_name))
 

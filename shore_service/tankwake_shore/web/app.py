@@ -10,6 +10,7 @@ from ..pages.routes import MODULES as PAGES
 from ..services.shore import Shore
 from . import failures
 from .access import authorise
+from .double_clicks import AnswerKeeper, act_once
 from .lanes import assign_lanes
 from .limits import BodyGate, screen
 
@@ -20,12 +21,13 @@ def create_app(shore: Shore) -> FastAPI:
     app.state.shore = shore
     app.state.tabs = []
     app.state.public_paths = set()
+    app.add_middleware(AnswerKeeper)
     app.add_middleware(BodyGate)
     failures.install(app)
     guard = [Depends(authorise), Depends(screen)]
-    for modules, prefix in ((API, "/api"), (PAGES, "")):
+    for modules, prefix, closed in ((API, "/api", guard), (PAGES, "", [*guard, Depends(act_once)])):
         for module in modules:
-            for name, dependencies in (("public", [Depends(screen)]), ("router", guard)):
+            for name, dependencies in (("public", [Depends(screen)]), ("router", closed)):
                 if router := getattr(module, name, None):
                     assign_lanes(router)
                     app.include_router(

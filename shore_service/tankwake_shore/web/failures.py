@@ -1,7 +1,8 @@
-"""Errors as responses: JSON under /api, a page elsewhere."""
+"""Errors as responses: JSON for programs, a page for people."""
 
 import logging
-from urllib.parse import quote, urlencode
+from contextlib import suppress
+from urllib.parse import quote, urlencode, urlsplit
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -12,6 +13,7 @@ from starlette.exceptions import HTTPException
 from .. import errors
 from ..documents import describe_errors
 from .access import path_of
+from .double_clicks import RepeatedFormError
 from .rendering import page
 
 _STATUSES = (
@@ -35,15 +37,20 @@ def status_of(error: errors.ShoreError) -> int:
 
 
 def _to_login(request: Request) -> Response:
-    """The login leads back to the page that was asked for."""
-    query = request.scope["query_string"].decode("latin-1")
-    wanted = urlencode({"next": quote(path_of(request)) + (query and f"?{query}")})
+    """The login leads back to the page that was asked for, or to the page that offered a download."""
+    path, query = quote(path_of(request)), request.scope["query_string"].decode("latin-1")
+    if path.startswith("/api/") and request.headers.get("sec-fetch-site", "same-origin") == "same-origin":
+        with suppress(KeyError, ValueError):
+            _, _, path, query, _ = urlsplit(request.headers["referer"])
+    wanted = urlencode({"next": path + (query and f"?{query}")})
     returns = request.method == "GET" and path_of(request) != "/" and len(wanted) <= _MAX_RETURN_ADDRESS
     return RedirectResponse(f"/login?{wanted}" if returns else "/login", 303)
 
 
 def _respond(request: Request, error: Exception) -> Response:
     headers = {}
+    if isinstance(error, RepeatedFormError):
+        return error.response
     if isinstance(error, errors.BatchRefusedError):
         return JSONResponse({"reason": error.reason, "detail": str(error)}, _REFUSALS.get(error.reason, 409))
     if isinstance(error, errors.UnavailableError):
@@ -75,8 +82,18 @@ def _crashed(request: Request, _error: Exception) -> Response:
     return _answer(request, 500, "the service met a fault of its own; its log has the cause", {})
 
 
+def _follows_a_link(request: Request) -> bool:
+    """Pages link to the API for their downloads."""
+    headers = request.headers
+    return (
+        request.method == "GET"
+        and "text/html" in headers.get("accept", "")
+        and "authorization" not in headers
+    )
+
+
 def _answer(request: Request, status: int, detail: str, headers: dict[str, str]) -> Response:
-    if path_of(request).startswith("/api/"):
+    if path_of(request).startswith("/api/") and not _follows_a_link(request):
         return JSONResponse(
             {"detail": detail}, status, {"WWW-Authenticate": "Bearer"} if status == 401 else headers
         )
@@ -88,4 +105,5 @@ def _answer(request: Request, status: int, detail: str, headers: dict[str, str])
 def install(app: FastAPI) -> None:
     for kind in (errors.ShoreError, RequestValidationError, HTTPException, DataError, OverflowError):
         app.add_exception_handler(kind, _respond)
+    app.add_exception_handler(RepeatedFormError, _respond)
     app.add_exception_handler(Exception, _crashed)

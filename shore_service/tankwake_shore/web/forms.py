@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Form, Request
 
+from .double_clicks import SHOWING_FIELD
 from .preconditions import SEEN_FIELD
 
 Text = Annotated[str, Form()]
@@ -33,6 +34,7 @@ async def _posted(request: Request) -> Posted:
         elif value.filename:  # a file field that was left empty is sent without one
             posted.files.append((value.filename, await value.read()))
     posted.fields.pop(SEEN_FIELD, None)
+    posted.fields.pop(SHOWING_FIELD, None)
     return posted
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import secrets
 from dataclasses import dataclass
 
 from fastapi import Request
@@ -12,7 +13,8 @@ from tankwake_tables import flags
 
 from .. import times
 from ..errors import InputError
-from ..services.main_differences import main_and_other
+from ..presentation.findings import each_once, with_tank_names
+from ..services.main_differences import changed_results, other_changes
 from ..ships.description import ShipDescription
 from . import wording
 
@@ -94,20 +96,25 @@ templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+templates.globals["showing"] = lambda: secrets.token_hex(8)
 templates.filters.update(
     number=_number,
     when=_when,
     field_time=_field_time,
     fact=_fact,
     tank_name=_tank_name,
+    with_tank_names=with_tank_names,
+    each_once=each_once,
     words=wording.words,
     label=wording.label,
     capital=wording.capital,
     sentence=wording.sentence,
+    is_key_column=wording.is_key_column,
     relabel=wording.relabel,
     typeset=wording.typeset,
     prose=wording.prose,
-    main_and_other=main_and_other,
+    changed_results=changed_results,
+    other_changes=other_changes,
     flag_names=lambda bits: flags.names(int(bits)),
 )
 

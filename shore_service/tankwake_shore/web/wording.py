@@ -27,13 +27,31 @@ _PLAIN = {
     "u": "standard uncertainty",
     "expanded": "expanded uncertainty",
     "nearest": "nearest stocktake",
+    "batches": "parcels",
+    "batch": "parcel",
     "boundary": "start and end of the period",
 }
 _CAPITALS = {
     **{word.lower(): word for word in ("IMO", "EU", "ETS", "MRV", "DCS", "CII", "EEOI", "EEDI", "GUM")},
     **{
         word.lower(): word
-        for word in ("FAME", "LNG", "SFC", "LCV", "ECA", "NMEA", "URL", "FuelEU", "NFR", "PAH", "AIS", "LMDI")
+        for word in (
+            "FAME",
+            "LNG",
+            "SFC",
+            "LCV",
+            "ECA",
+            "NMEA",
+            "URL",
+            "FuelEU",
+            "NFR",
+            "PAH",
+            "AIS",
+            "LMDI",
+            "ROB",
+            "BDN",
+            "UK",
+        )
     },
     "co2": "CO₂",
     "ch4": "CH₄",
@@ -92,6 +110,11 @@ def prose(text: object) -> Markup:
     """Typeset, with the keys that it names, which a user may have to type, set as code."""
     parts = _KEY.split(typeset(text))
     return Markup().join(Markup("<code>%s</code>") % one if at % 2 else one for at, one in enumerate(parts))
+
+
+def is_key_column(heading: str) -> bool:
+    """Say whether a column holds what a reader came for, and so leads its row on a phone."""
+    return heading.startswith(("Burnt", "All fuel", "CO2 t", "Allowances", "Verdict", "Rating"))
 
 
 def sentence(message: object) -> str:

@@ -236,7 +236,7 @@ def test_the_command_line_from_closing_to_verifying(tankwake, shore, sailed, tmp
     assert tankwake("ledger", "close", "box", "--json").json["co2_t"] == pytest.approx(CO2_T)
     resurvey(shore)
     assert "NO LONGER" in tankwake("ledger", "periods", "box").out
-    assert "fuels/HFO/burnt_t" in tankwake("ledger", "revise", "box", 1, "--reason", "survey").out
+    assert "HFO burnt, t" in tankwake("ledger", "revise", "box", 1, "--reason", "survey").out
     assert "revise period" in tankwake("audit", "log", "box").out
     exported = tankwake("export", "box", "--period", 1, "--revision", 1, "-o", "r.XLSX", "--json").json
     assert exported["co2_t"] == pytest.approx(CO2_T)

@@ -25,7 +25,7 @@ def _inert(text: str) -> str:
 
 
 def _lines(found: "Verdict") -> Iterator[str]:
-    from tankwake_shore.services.main_differences import main_and_other
+    from tankwake_shore.services.main_differences import changed_results, main_and_other
     from tankwake_shore.times import readable
 
     if found.start is not None and found.end is not None:
@@ -43,14 +43,14 @@ def _lines(found: "Verdict") -> Iterator[str]:
         yield f"Opening    checked against the {found.opening_by}"
     if found.reason:
         yield f"Revised    {found.reason}"
-    shown, rest = main_and_other(found.changes)
+    shown = changed_results(found.changes) or main_and_other(found.changes)[0]
     for change in shown:
         before, after = (
             f"{one:.3f}" if isinstance(one, float) else one for one in (change.before, change.after)
         )
         yield f"           {change.place}: {before} -> {after}"
-    if rest:
-        yield f"           and {len(rest)} more differences; --json lists them"
+    if len(found.changes) > len(shown):
+        yield f"           and {len(found.changes) - len(shown)} more differences; --json lists them"
     yield from (f"Notice     {notice}" for notice in found.notices)
     yield from (f"PROBLEM    {problem}" for problem in found.problems)
     if found.ok:

@@ -171,15 +171,21 @@ def override(
     reason: Reason,
     data_dir: DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
+    confirm: Annotated[
+        bool, typer.Option("--confirm", help="Accept a value far from the published one.")
+    ] = False,
 ) -> None:
     """Give a factor another value in this ship's reports. `tankwake factors show` has the keys."""
     from tankwake_shore.documents import validate
     from tankwake_shore.emissions.factors import Override
-    from tankwake_shore.services.overrides import set_override
+    from tankwake_shore.services.overrides import UnusualFactorError, set_override
 
     wanted = validate(Override, {"key": key, "value": value, "reason": reason}, "the override")
     with writing(data_dir) as work:
-        set_override(work, ship_id, wanted)
+        try:
+            set_override(work, ship_id, wanted, confirm)
+        except UnusualFactorError as error:
+            raise UnusualFactorError(f"{error} with --confirm") from error
     overrides(ship_id, data_dir, as_json)
 
 

@@ -169,12 +169,15 @@ def list_(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson
 @groups["ledger"].command()
 def findings(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False) -> None:
     """What the readings show that the entries do not explain: bunkerings, rises, losses, short deliveries."""
+    from tankwake_shore.presentation.findings import with_tank_names
     from tankwake_shore.services.history import History
 
     with reading(data_dir) as work:
-        found = History(work, ship_id).findings()
+        history = History(work, ship_id)
+        found = history.findings()
     lines = [
-        f"{one.key} ({'blocks' if one.blocking else 'settled' if one.remark else 'open'}): {one.message}."
+        f"{one.key} ({'blocks' if one.blocking else 'settled' if one.remark else 'open'}): "
+        f"{with_tank_names(one.message, history.ship)}."
         for one in found
     ]
     show(as_json, {"findings": [one.model_dump(mode="json") for one in found]}, *lines or ["Nothing found."])

@@ -25,14 +25,14 @@ RevisionNumber = Annotated[int | None, typer.Option(help="Default: the last.")]
 
 
 def difference_lines(found: Sequence["Difference"], before: str, after: str) -> Iterator[object]:
-    from tankwake_shore.services.main_differences import main_and_other
+    from tankwake_shore.services.main_differences import changed_results, main_and_other
 
-    shown, rest = main_and_other(found)
+    shown = changed_results(found) or main_and_other(found)[0]
     if shown:
         rows = [(one.place, one.before, one.after, one.change) for one in shown]
         yield table(["What", before, after, "Change"], rows)
-    if rest:
-        yield f"and {len(rest)} more differences; --json lists them"
+    if len(found) > len(shown):
+        yield f"and {len(found) - len(shown)} more differences; --json lists them"
 
 
 def _closed(state: "RevisionState") -> Iterator[object]:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tankwake_shore.ledger.report import Report
     from tankwake_shore.ledger.standing import FuelInStock
     from tankwake_shore.metrology.uncertainty import BudgetLine, Uncertainty
+    from tankwake_shore.ships.description import ShipDescription
 
 Start = Annotated[str | None, typer.Option(help="ISO 8601, UTC. Default: the first stocktake.")]
 End = Annotated[str | None, typer.Option(help="Default: the last stocktake.")]
@@ -41,7 +42,8 @@ def three_ways(found: "Uncertainty") -> Iterator[str]:
         yield f"  by Monte Carlo               +/- {trials.expanded_t:.3f} t (seed {trials.seed})"
 
 
-def _text(found: "Report", robs: Sequence["FuelInStock"]) -> Iterator[object]:
+def _text(found: "Report", robs: Sequence["FuelInStock"], ship: "ShipDescription") -> Iterator[object]:
+    from tankwake_shore.presentation.findings import each_once, with_tank_names
     from tankwake_shore.times import readable
 
     if found.end:
@@ -59,7 +61,7 @@ def _text(found: "Report", robs: Sequence["FuelInStock"]) -> Iterator[object]:
         for line in found.fuels
     ]
     if rows:
-        yield table(["Fuel", "Opening", "In - out", "Closing", "Burnt", "+/-", "CO2"], rows)
+        yield table(["Fuel", "Opening ROB", "In - out", "Closing ROB", "Burnt", "+/-", "CO2"], rows)
     closed = {line.fuel for line in found.fuels}
     yield from (
         f"ROB of {rob.fuel}: {rob.mass_t:.3f} t at {readable(rob.at)}"
@@ -70,8 +72,9 @@ def _text(found: "Report", robs: Sequence["FuelInStock"]) -> Iterator[object]:
         yield f"\nCO2 {found.co2_t:.3f} t +/- {found.uncertainty.expanded_t:.3f} t (k = 2), the larger of"
         yield from three_ways(found.uncertainty)
         yield budget_table(found.budget)
-    yield from (f"No total: {one.message}." for one in found.blockers)
-    yield from (f"Note: {one.message}." for one in found.findings if not one.remark)
+    for finding in each_once([*found.blockers, *found.findings]):
+        if finding.blocking or not finding.remark:
+            yield f"{'No total' if finding.blocking else 'Note'}: {with_tank_names(finding.message, ship)}."
     yield from (f"Note: {note}." for note in found.factor_notes)
     for line in found.fuels:
         for end in (line.opening, line.closing):
@@ -110,7 +113,7 @@ def report(
             long.last if long else history.evidence(start_s, end_s), LAST_S if end_s is None else end_s
         )
     result = found.model_dump(mode="json") | {"rob": [rob.model_dump(mode="json") for rob in robs]}
-    show(as_json, result, *_text(found, robs))
+    show(as_json, result, *_text(found, robs, history.ship))
 
 
 @groups["ledger"].command()

@@ -36,3 +36,13 @@ class LoginAttempt(SQLModel, table=True):
     network: str = Field(index=True)
     time_s: int = Field(sa_type=BigInteger, index=True)
     succeeded: bool = False
+
+
+class FormAnswer(SQLModel, table=True):
+    """The answer to a form, kept for some seconds in case the browser sends that form again."""
+
+    __tablename__ = "form_answer"
+
+    digest: str = Field(primary_key=True)
+    expires_s: int = Field(sa_type=BigInteger)
+    sealed: bytes | None = None  # null while the form is being acted on
