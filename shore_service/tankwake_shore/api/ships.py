@@ -1,13 +1,15 @@
 """Describing ships."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
 from ..errors import InputError
 from ..services import fleets, ships
 from ..ships.description import ShipDescription
+from ..ships.writing import ship_file_text
 from ..web.access import ReadingDep, VisitorDep
 from ..web.paging import PagingDep
+from ..web.table_downloads import attachment
 
 router = APIRouter(prefix="/ships", tags=["ships"])
 
@@ -33,6 +35,12 @@ def add_ship(visitor: VisitorDep, ship: ShipDescription) -> ShipDescription:
 @router.get("/{ship_id}")
 def get_ship(work: ReadingDep, ship_id: str) -> ShipDescription:
     return ships.get_ship(work, ship_id)
+
+
+@router.get("/{ship_id}/ship-file", response_class=Response)
+def download_ship_file(work: ReadingDep, ship_id: str) -> Response:
+    """The description as a ship file, in TOML."""
+    return attachment(ship_file_text(ships.get_ship(work, ship_id)).encode(), f"{ship_id}.toml")
 
 
 @router.put("/{ship_id}")

@@ -38,8 +38,8 @@ def _to_sounding(made: Gauging, index: int) -> Iterator[Step]:
             f"{read:.0f} Pa, over gravity and the fuel's density in the tank in air, along the sounding pipe"
         )
         yield "Fuel above the gauge", sounding_mm - gauge.height_mm, "mm", how
-    how = {"ullage": f"less the ullage of {read:.1f} mm", "sounding": f"plus the reading of {read:.1f} mm"}
-    yield "Sounding", sounding_mm, "mm", f"the gauge height {how.get(gauge.measures, 'plus that')}"
+    ways = {"ullage": f"less the ullage of {read:.1f} mm", "sounding": f"plus the reading of {read:.1f} mm"}
+    yield "Sounding", sounding_mm, "mm", f"the gauge height {ways.get(gauge.measures, 'plus that')}"
 
 
 def _correction(grid: Grid, added: float, unit: str, trim_m: float, list_deg: float) -> Step:

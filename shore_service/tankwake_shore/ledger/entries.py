@@ -90,7 +90,7 @@ class Span(Document):
 
     def _check_pumping_time(self) -> None:
         if self.end - self.start > 3600 * MAX_PUMPING_H:
-            raise ValueError(f"for the tanks to measure it, it may last at most {MAX_PUMPING_H} hours")
+            raise ValueError(f"an operation measured by the tanks can last up to {MAX_PUMPING_H} hours")
 
 
 class Delivery(Span, Analysis):

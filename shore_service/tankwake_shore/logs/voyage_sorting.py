@@ -1,6 +1,6 @@
 """Sorting a file's voyages against those entered. A log's passages continue the voyage that they join."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import ConflictError, InputError
@@ -16,19 +16,60 @@ def _identity(voyage: Voyage) -> tuple[str, str, int]:
     return voyage.from_port, voyage.to_port, voyage.start
 
 
+def _is_edit(voyage: Voyage, entered: Voyage) -> bool:
+    """Of two that overlap: whether they share their route, or most of their time and a port or a name."""
+    shared_s = min(voyage.end, entered.end) - max(voyage.start, entered.start)
+    mostly = 2 * shared_s > max(voyage.end - voyage.start, entered.end - entered.start)
+    kept = (
+        voyage.from_port == entered.from_port
+        or voyage.to_port == entered.to_port
+        or "" != voyage.name == entered.name
+    )
+    return (mostly and kept) or (
+        voyage.route == entered.route
+        and 2 * shared_s > min(voyage.end - voyage.start, entered.end - entered.start)
+    )
+
+
 class _Voyages:
     """The voyages as they stand, and as they would after those sorted so far."""
 
     def __init__(self, known: Mapping[int, History[Voyage]], admit: Admit[Voyage], correcting: bool) -> None:
         self.known, self.admit, self.correcting = known, admit, correcting
         self.next_number = len(known) + 1
-        self.in_force = VoyageIndex()
+        self.in_force = self._index(without=())
         self.past: dict[tuple[str, str, int], list[tuple[int, Voyage]]] = {}
         for number, history in known.items():
-            if not history.withdrawn:
-                self.in_force.put(number, history.revisions[-1])
             for revision in history.revisions:
                 self.past.setdefault(_identity(revision), []).append((number, revision))
+
+    def _index(self, without: Collection[int]) -> VoyageIndex:
+        index = VoyageIndex()
+        for number, history in self.known.items():
+            if not history.withdrawn and number not in without:
+                index.put(number, history.revisions[-1])
+        return index
+
+    def edits(self, voyages: Sequence[Voyage]) -> list[int | None]:
+        """Return, for each of a sheet's voyages, the number of the entered one of which it is an edit.
+
+        If those are to be corrected they step aside, so that two neighbours can move their common boundary.
+        """
+        nearby = [self.in_force.near(voyage) for voyage in voyages]
+        taken = {
+            number
+            for voyage, near in zip(voyages, nearby, strict=True)
+            for number in near
+            if near[number] == voyage
+        }
+        edited: list[int | None] = []
+        for voyage, near in zip(voyages, nearby, strict=True):
+            alike = [number for number in near if number not in taken and _is_edit(voyage, near[number])]
+            edited.append(alike[0] if len(alike) == 1 and voyage not in near.values() else None)
+            taken.update(filter(None, edited[-1:]))
+        if self.correcting:
+            self.in_force = self._index(without=set(filter(None, edited)))
+        return edited
 
     def _enter(self, item: Item[Voyage], number: int | None) -> Outcome[Voyage]:
         others = self.in_force.near(item.content)
@@ -38,25 +79,27 @@ class _Voyages:
         self.next_number += not number
         return Outcome(item, "correct" if number else "add", number or self.next_number - 1)
 
-    def sort(self, item: Item[Voyage]) -> Outcome[Voyage]:
+    def sort(self, item: Item[Voyage], edited: int | None = None) -> Outcome[Voyage]:
         """Raises where the voyage overlaps another, or does not fit the ship."""
         voyage, overlapped = item.content, self.in_force.near(item.content)
         for number, other in overlapped.items():
             if other == voyage:
                 return Outcome(item, "pass over", number, f"it is voyage {number}")
-            if (
-                self.correcting
-                and len(overlapped) == 1
-                and number in self.known
-                and other.route == voyage.route
-            ):
-                return self._enter(item, number)
+        if edited and self.correcting:
+            return self._enter(item, edited)
         for number, revision in self.past.get(_identity(voyage), []):
             if revision == voyage:
                 fate = "withdrawn" if self.known[number].withdrawn else "corrected since"
                 return Outcome(
                     item, "pass over", number, f"it is voyage {number}, which was {fate}", differs=True
                 )
+        if edited:
+            entered = dict(self.known[edited].revisions[-1])
+            changed = ", ".join(name for name, value in voyage if value != entered[name])
+            raise ConflictError(
+                f"this is voyage {edited} with a change to its {changed}; "
+                "give --correct with a reason to replace the voyage"
+            )
         return self._enter(item, None)
 
     def _begun(self, passage: Passage, steps: Sequence[Step]) -> tuple[int, Voyage] | None:
@@ -105,9 +148,10 @@ def sort_voyages(
 ) -> list[Outcome[Voyage]]:
     """A fault in a sheet of voyages stops the import. A passage that makes no voyage is only noted."""
     voyages, outcomes = _Voyages(known, admit, bool(reading.options.correct)), []
-    for item in reading.voyages:
+    edits = voyages.edits([item.content for item in reading.voyages])
+    for item, edited in zip(reading.voyages, edits, strict=True):
         with at_place(item.place):
-            outcomes.append(voyages.sort(item))
+            outcomes.append(voyages.sort(item, edited))
     waiting: list[Step] = []
     for passage in reading.passages:
         try:

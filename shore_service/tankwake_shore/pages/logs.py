@@ -32,7 +32,7 @@ _LABELS = {
     "stern_trim": "Trim by the stern is",
     "kind": "The file holds",
     "sheet": "Only this sheet",
-    "correct": "Reason to correct entries that differ",
+    "correct": "Reason to correct what differs",
 }
 _CHOICES = {
     "day_order": {"day-first": "day/month", "month-first": "month/day"},

@@ -15,6 +15,7 @@ from ..storage.models.ships import Change
 from ..times import parse_time
 from .entry_register import ENTRY_REGISTER
 from .frozen import Frozen, get_frozen
+from .packs import pack_states
 from .revisions import Register
 from .voyages import VOYAGE_REGISTER
 
@@ -31,6 +32,7 @@ class ChangedInput:
     at: int | None = None
     reason: str = ""
     fields: Sequence[Difference] = ()
+    details: Sequence[str] = ()  # what a pack brought
 
 
 def _last_line(frozen: Frozen) -> int:
@@ -65,7 +67,9 @@ def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
     row, has_extent = frozen.row, contents.OPENING in frozen.members
     until_s = has_extent and parsed(frozen.members, contents.OPENING, Extent).until
     reach_s = until_s or row.end_s
+    packs: dict[int, list[str]] = {}
     for line in lines:
+        details = []
         facts, what = json.loads(line.detail), line.action.replace("_", " ")
         fields: list[Difference] | None = None
         if "entry" in facts and "revision" in facts:
@@ -83,9 +87,13 @@ def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
             fields = [Difference(path=[facts["key"]], before=None, after=facts.get("value", "as published"))]
         elif line.action.endswith(" pack") and not line.action.startswith("reissue"):
             fields = None if parse_time(facts.get("effective_from", "1970-01-01")) > reach_s else []
+            packs = packs or {pack.version: pack.changes for pack in pack_states(frozen.work, row.ship_id)}
+            details = [
+                f"tank {change}" if ": " in change else change for change in packs.get(facts["version"], [])
+            ]
         if fields is not None:
             name = f"{what} {facts.get('number', facts.get('version', ''))}".strip()
-            yield ChangedInput(name, line.actor, line.time_s, facts.get("reason", ""), fields)
+            yield ChangedInput(name, line.actor, line.time_s, facts.get("reason", ""), fields, details)
 
 
 def _between(frozen: Frozen, after: int, up_to: int | None) -> list[ChangedInput]:

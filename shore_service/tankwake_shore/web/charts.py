@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..arrays import Floats
 WIDTH, HEIGHT = 720, 260
 LEFT, RIGHT, TOP, BOTTOM = 56, 704, 22, 228
 _MAX_POINTS = 700
+_MAX_DOTS = 60
 _TIME_STEPS_H = (1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 720, 1440, 2160, 4380, 8760, 43800, 219000)
 
 
@@ -42,6 +44,8 @@ class Chart:
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     box: tuple[int, ...] = (WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM)
+    bridges: Sequence[str] = ()  # for each line, the path across its breaks
+    dots: Sequence[str] = ()  # and that of its points, where they are few or stand alone
 
 
 def round_ticks(low: float, high: float) -> Floats:
@@ -106,10 +110,16 @@ def line_chart(
     def points(x: Floats, y: Floats) -> str:
         return " ".join(f"{across(a)},{down(b)}" for a, b in zip(x, y, strict=True))
 
-    drawn = []
+    drawn, bridges, dots = [], [], []
     for line in lines:
         path = band = ""
-        for run in _pieces(line):
+        runs = _pieces(line)
+        ends = [[before[-1], after[0]] for before, after in pairwise(runs)]
+        bridges.append("".join(f"M{points(line.x[pair], line.y[pair])}" for pair in ends))
+        few = np.count_nonzero(~np.isnan(line.y)) <= _MAX_DOTS
+        dotted = sorted({at for run in runs if few or run[0] == run[-1] for at in run.tolist()})
+        dots.append("".join(f"M{across(line.x[at])},{down(line.y[at])}h0" for at in dotted))
+        for run in runs:
             x, y = line.x[run], line.y[run]
             path += f"M{points(x, y)}"
             if line.reach is not None:
@@ -124,4 +134,6 @@ def line_chart(
         ],
         [(across(x), label) for x, label in x_ticks],
         [(down(y), f"{y:zg}") for y in y_ticks],
+        bridges=bridges,
+        dots=dots,
     )

@@ -53,7 +53,7 @@ EXCHANGES = Lane("exchanges", 6)
 # A read that is not named here is taken to be heavy, so a new route is bounded until it is known to be light.
 _LIGHT = re.compile(
     r"/|/(users|account)(/.*)?|/metrics|/shore-keys?|/ships|/fleet/(add|factors|shore-key)"
-    r"|/ships/\{ship_id\}/(gateway.*|packs|overrides|particulars|ledger/(entries|new|notes|import).*"
+    r"|/ships/\{ship_id\}/(gateway.*|packs|overrides|particulars.*|ledger/(entries|round|new|notes|import).*"
     r"|voyages/(sheet|\{number\}/edit)|tables/(upload|settings))"
 )
 

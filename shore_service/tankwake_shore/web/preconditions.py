@@ -62,7 +62,10 @@ _SUBJECTS = (
         _numbered("voyage"),
     ),
     _Subject(
-        r"(/particulars)?", "the ship file", "/particulars", lambda action, *_: action == "describe ship"
+        r"(/particulars(/edit)?)?",
+        "the ship file",
+        "/particulars",
+        lambda action, *_: action == "describe ship",
     ),
     _Subject(
         r"/tables/settings",

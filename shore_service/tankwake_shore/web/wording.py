@@ -129,4 +129,6 @@ def relabel(message: object, labels: Mapping[str, str]) -> str:
         name = (found[1] or found[2]).replace("-", "_")
         return f"“{labels[name]}”" if name in labels else found[0]
 
-    return re.sub(r"--([a-z][a-z-]*)|(?<=[:;] )([a-z][\w.]*)(?=: )", labelled, str(message))
+    return re.sub(
+        r"--([a-z][a-z-]*)|((?<=[:;] )[a-z][\w.]*(?=: )|\b[a-z]+(?:_[a-z0-9]+)+\b)", labelled, str(message)
+    )

@@ -108,7 +108,7 @@ def test_a_token_ends_on_its_day_or_by_an_administrator(app, shore, stranger):
 def test_the_pages_add_and_change_a_user(app):
     browser = sign_in(app, "boss", "cookie")
     form = {"csrf": csrf_of(browser), "name": "aud", "password": NEW, "role": "auditor", "ships": ["a", "b"]}
-    assert browser.post("/users", data=form | {"all_ships": "on"}).status_code == 403
+    assert browser.post("/users", data=form | {"all_ships": "on", "ships": []}).status_code == 403
     assert browser.post("/users", data=form).status_code == 303
     assert browser.get("/users/aud").text.count(" checked") == 2
     browser.post("/users/aud", data=form | {"password": "", "ships": ["b"], "disabled": "on"})
