@@ -19,9 +19,9 @@ TITLES = {kind: kind.capitalize() for kind in KINDS} | {
     "gauge_fault": "Gauge fault",
 }
 ABOUT = {
-    "delivery": "A bunker delivery note (BDN). The tanks measure what came, and the note is checked against them.",
+    "delivery": "A bunker delivery note (BDN). It is checked against what the tanks received.",
     "sounding": "A sounding, ullage or volume read by hand, for a tank with no gauge or a dead one.",
-    "rob": "The fuel of one grade remaining on board (ROB) by a noon report. It is used while tanks are not read.",
+    "rob": "One grade's fuel remaining on board (ROB), from a noon report. Used while tanks are not read.",
     "sludge": "Fuel that the purifiers threw out, spread evenly from start to end.",
     "drain": "Fuel drained from the tanks, spread evenly from start to end.",
     "discharge": "Fuel pumped ashore or to another ship. The tanks measure it.",
