@@ -177,9 +177,11 @@ class _EngineRoom:
         if "leak_off" in self._fate:
             drain.receive(service.draw(_LEAK_OFF_M3_DAY / _STEPS_A_DAY))
             if step % (10 * _STEPS_A_DAY) == self._pump_back_step:
-                (self._queue[0] if self._pump_back_to_storage else settling).receive(
-                    drain.draw(drain.spare_m3)
+                fits = (
+                    not self._pump_back_to_storage
+                    and settling.room_m3(settling.tank.full_m3) > drain.spare_m3
                 )
+                (settling if fits else self._queue[0]).receive(drain.draw(drain.spare_m3))
         burn_m3 = self._design.sea_burn_t_day / _STEPS_A_DAY * max(load, self._boiler_load)
         return service.draw(burn_m3).mass_t, sludge_t
 
