@@ -20,8 +20,19 @@ _DAY_S = 86_400
 _MARGINS_S = (_DAY_S, 4 * _DAY_S)  # the least and the most that is shown either side
 _MOST_S = 14 * _DAY_S  # of the finding itself
 _MOST_TANKS = 4
+_IDLE_STEP_S = 2 * 3600
+_IDLE_SHARE = 0.0015  # of a tank's capacity: more in one such step is pumping
 
-Quantity = Literal["sounding_mm", "ullage_mm", "pressure_pa", "temperature_c", "trim_m", "list_deg", "mass_t"]
+Quantity = Literal[
+    "sounding_mm",
+    "ullage_mm",
+    "pressure_pa",
+    "temperature_c",
+    "trim_m",
+    "list_deg",
+    "mass_t",
+    "idle_change_t",
+]
 _GAUGED: dict[int, tuple[Quantity, int]] = {  # with how many of a record's units make one
     record.SOUNDING: ("sounding_mm", 10),
     record.ULLAGE: ("ullage_mm", 10),
@@ -30,7 +41,7 @@ _GAUGED: dict[int, tuple[Quantity, int]] = {  # with how many of a record's unit
 
 
 class Trace(BaseModel):
-    """A value for each moment, or null. `mass_t` is the ledger's; all else is as the gateway recorded it."""
+    """A value for each moment, or null. Tonnes are the ledger's; all else is as the gateway recorded it."""
 
     quantity: Quantity
     tank: str | None
@@ -52,8 +63,26 @@ def _trace(quantity: Quantity, tank_id: str | None, time_s: Ints, values: Floats
     return Trace(quantity=quantity, tank=tank_id, time_s=time_s.tolist(), values=listed)
 
 
+def _idle_change(mass: Trace, capacity_m3: float) -> Trace:
+    """The running sum of the changes too slow to be pumping, which shows a creep that the mass hides."""
+    mass_t = np.array(mass.values, float)
+    time_s, mass_t = np.array(mass.time_s, np.int64)[~np.isnan(mass_t)], mass_t[~np.isnan(mass_t)]
+    firsts = np.unique(time_s // _IDLE_STEP_S, return_index=True)[1]
+    medians_t = np.array([np.median(part) for part in np.split(mass_t, firsts)[1:]])
+    steps_t = np.diff(medians_t, prepend=medians_t[:1])
+    idle = np.abs(steps_t) <= _IDLE_SHARE * capacity_m3
+    return _trace(
+        "idle_change_t", mass.tank, time_s[firsts], np.where(idle, np.cumsum(steps_t * idle), np.nan)
+    )
+
+
 def _traces(
-    history: History, instrument: Instrument | None, tank_ids: Collection[str], from_s: int, to_s: int
+    history: History,
+    instrument: Instrument | None,
+    tank_ids: Collection[str],
+    from_s: int,
+    to_s: int,
+    creep: bool = False,
 ) -> Iterator[Trace]:
     evidence = history.evidence(from_s, to_s)
     scans, line_s = evidence.scans, evidence.timeline.time_s
@@ -71,7 +100,9 @@ def _traces(
                 if (own := (rows["bits"] >> record.KIND_SHIFT == kind) & (rows["tank"] != 0)).any():
                     yield _trace(quantity, tank_id, scans.time_s[own], in_units(rows["value"][own], per_unit))
             yield _trace("temperature_c", tank_id, scans.time_s, in_units(rows["temperature_cc"], 100))
-        yield _trace("mass_t", tank_id, line_s[shown], series.mass_kg[shown] / 1000)
+        yield (mass := _trace("mass_t", tank_id, line_s[shown], series.mass_kg[shown] / 1000))
+        if creep and series.capacity_m3:
+            yield _idle_change(mass, series.capacity_m3)
     if instrument != "inclinometer":  # a level that moves with the trim is no fault
         yield _trace("trim_m", None, scans.time_s, in_units(scans.rows["trim_mm"], 1000))
 
@@ -81,7 +112,9 @@ def traces_of(history: History, finding: Finding) -> Traces:
     lasting_s = min(finding.end - finding.start, _MOST_S)
     margin_s = int(np.clip(lasting_s // 2, *_MARGINS_S))
     from_s, to_s = max(finding.start - margin_s, 0), finding.start + lasting_s + margin_s
-    traces = list(_traces(history, finding.instrument, finding.tanks, from_s, to_s))
+    traces = list(
+        _traces(history, finding.instrument, finding.tanks, from_s, to_s, finding.kind == "gauge_creep")
+    )
     return Traces(finding=finding, start=from_s, end=to_s, traces=traces)
 
 

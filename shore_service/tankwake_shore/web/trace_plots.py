@@ -10,6 +10,7 @@ from .charts import Chart, Line, Span, line_chart
 from .wording import label
 
 _GAP_STEPS = 4  # so many times the usual step between readings is a gap
+_WORKED_OUT = {"mass_t": "Mass in the ledger", "idle_change_t": "Change in mass, leaving out pumping"}
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ def trace_plots(ship: ShipDescription, around: Traces) -> list[TracePlot]:
     shaded = [Span("The finding", finding.start, finding.end, "bad")] if finding else []
     quantities = dict.fromkeys(trace.quantity for trace in around.traces)
     suspect = "temperature_c" if finding and finding.instrument == "temperature" else next(iter(quantities))
-    for quantity in sorted(quantities, key=lambda quantity: (quantity != suspect, quantity != "mass_t")):
+    for quantity in sorted(
+        quantities, key=lambda quantity: (quantity != suspect, quantity not in _WORKED_OUT)
+    ):
         lines = [_line(ship, trace) for trace in around.traces if trace.quantity == quantity]
         if chart := line_chart(lines, shaded, by_time=True):
             name, unit = label(quantity).split(", ")
-            plots.append(
-                TracePlot(f"{name} {'in the ledger' if quantity == 'mass_t' else 'as read'}", unit, chart)
-            )
+            plots.append(TracePlot(_WORKED_OUT.get(quantity, f"{name} as read"), unit, chart))
     return plots
