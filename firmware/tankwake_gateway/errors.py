@@ -21,5 +21,9 @@ class HeldError(LinkError):
     """The request was put in a file, and its reply will come late."""
 
 
+class ScanDueError(Exception):
+    """An exchange is broken off for a scan, and is made again after it."""
+
+
 class RefusedError(Exception):
     """A reply or a pack is not to be trusted."""

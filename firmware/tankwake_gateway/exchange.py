@@ -7,7 +7,7 @@ from tankwake_tables import batch, envelope
 
 from . import last_date
 from .clock import Clock
-from .errors import HeldError, RefusedError
+from .errors import HeldError, RefusedError, ScanDueError
 from .hardware import Board, Link
 from .identity import Identity
 from .journal import Journal
@@ -83,6 +83,8 @@ class Exchange:
         except HeldError:
             del request
             return self._carry_on_by_file(expectation, wants)
+        except ScanDueError:
+            raise
         except Exception:
             self._start_over()  # a live shore refuses a batch whose forerunners are still in files
             raise

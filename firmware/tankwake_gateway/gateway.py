@@ -6,7 +6,7 @@ from tankwake_tables import flags, health, record
 
 from . import collect_early, config, flash, last_date, led, vitals
 from .clock import Clock
-from .errors import JournalFullError, LinkError, RefusedError, SetupError
+from .errors import JournalFullError, LinkError, RefusedError, ScanDueError, SetupError
 from .exchange import Exchange
 from .gauges.start import open_scanner
 from .hardware import Board
@@ -18,6 +18,7 @@ _FIRST_RETRY_MS = 30_000
 _BOOT_WAIT_MS = 120_000  # how long the first scan waits for the time and a pack
 _POLL_MS = 200  # of the NMEA line, whose buffer is small
 _SCAN_GRACE_MS = 5000  # a scan waits this long for an exchange to end, and then goes ahead
+_SECOND_GRACE_MS = 120_000  # after it has broken one off, so that a slow link is not broken off for ever
 _MOST_QUICKENED = 120  # unacknowledged; with these, thirty days of 12 tanks still fit in 700 kB
 _MOST_MEMORY_ERRORS = 8  # exchanges in a row; then only a reset mends the heap
 
@@ -45,13 +46,8 @@ class Gateway:
         self.journal = Journal(board.root, self.identity.gateway_id, board.tick)
         self.packs = PackStore(board.root, board.tick)
         self._scanner = open_scanner(settings, board, self.clock)
-        link = board.open_link(settings.shore_url)
-        self._exchange = (
-            Exchange(board, link, self.clock, self.identity, self.journal, self.packs, self._report_health)
-            if link
-            else None
-        )
-        self._booting = link is not None
+        self._exchange = self._open_exchange()
+        self._booting, self._grace_ms = self._exchange is not None, _SCAN_GRACE_MS
         self._scan_due_ms = self._peek_due_ms = self._exchange_due_ms = self._exchange_slot_ms = 0
         self._retry_ms = self._memory_errors = self._slots_passed = 0
         self._scans = self._scans_lost = 0
@@ -69,6 +65,7 @@ class Gateway:
         self.sleep_until(self.due_ms())
         if self._gauges_overdue(0):
             self._attend_gauges()
+            self._exchange = self._exchange or self._open_exchange()
         else:
             self._exchange_round()
 
@@ -107,6 +104,14 @@ class Gateway:
             "longest_unfed_ms": self._board.longest_unfed_ms,
         }
 
+    def _open_exchange(self) -> Exchange | None:
+        link = self._board.open_link(self._config.shore_url)
+        if link is None:
+            return None
+        return Exchange(
+            self._board, link, self.clock, self.identity, self.journal, self.packs, self._report_health
+        )
+
     def _gauges_due_ms(self) -> int:
         watching = self._peek_due_ms and self.journal.slowdown == 1 and self._quickened < _MOST_QUICKENED
         return min(self._scan_due_ms, self._peek_due_ms) if watching else self._scan_due_ms
@@ -118,7 +123,9 @@ class Gateway:
     def _idle(self) -> None:
         """A link is waiting."""
         self._scanner.poll()
-        if self._may_scan_when_idle and self._gauges_overdue(_SCAN_GRACE_MS):
+        if self._may_scan_when_idle and self._gauges_overdue(self._grace_ms):
+            if not self._board.scans_when_idle:
+                raise ScanDueError
             self._may_scan_when_idle, due_ms = False, self._scan_due_ms
             try:
                 self._attend_gauges()
@@ -192,6 +199,10 @@ class Gateway:
         self._may_scan_when_idle = True
         try:
             more = self._exchange.round()
+        except ScanDueError:
+            self._grace_ms, self._may_scan_when_idle = _SECOND_GRACE_MS, False
+            self._attend_gauges()
+            return True
         except (LinkError, RefusedError, OSError, MemoryError) as error:
             more = False
             self._memory_errors = self._memory_errors + 1 if isinstance(error, MemoryError) else 0
@@ -207,6 +218,7 @@ class Gateway:
             self._exchange_slot_ms = self._next_slot(self._exchange_slot_ms, interval_ms)
             self._exchange_due_ms = self.clock.uptime_ms() if more else self._exchange_slot_ms
         self._booting, self._may_scan_when_idle = self._booting and more, False
+        self._grace_ms = _SCAN_GRACE_MS
         self._show()
         return more
 

@@ -43,6 +43,7 @@ class Board:
     flashes = 1  # what the LED shows; see `led`
     longest_unfed_ms = 0
     on_idle: "Callable[[], object] | None" = None
+    scans_when_idle = True  # False: stack and heap cannot hold a scan on top of an exchange
 
     def ticks_ms(self) -> int:
         raise NotImplementedError
@@ -52,6 +53,9 @@ class Board:
 
     def random_bytes(self, count: int) -> bytes:
         raise NotImplementedError
+
+    def prepare_entropy(self) -> None:
+        """Called before the key is made from `random_bytes`."""
 
     def open_bus(self, settings: "dict[str, Any]") -> Bus:
         raise NotImplementedError
@@ -77,7 +81,7 @@ class Board:
         """Called often during long work, and by `sleep_ms`, as a sign of life."""
 
     def idle(self) -> None:
-        """Called by a link between the slices of a wait. It may take as long as a scan."""
+        """Called by a link between the slices of a wait. It may scan, or raise ScanDueError."""
         self.tick()
         if self.on_idle:
             self.on_idle()

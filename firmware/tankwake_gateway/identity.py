@@ -22,6 +22,7 @@ class Identity:
 
         pair = flash.load(self._folder + "/key")
         if pair is None:
+            board.prepare_entropy()
             private_key = ecdsa.generate_private_key(board.random_bytes)
             pair = private_key + ecdsa.public_key(private_key, board.tick)
             flash.save(self._folder + "/key", pair)

@@ -85,26 +85,29 @@ def test_an_upgrade_keeps_key_and_journal_and_sends_only_what_changed(image, ord
     write(image, "/main.py", b"print('mine')")
     first = deployed(image, order)
     write(image, "/journal", b"scans")
-    write(image, "/tankwake_gateway/gateway.py", b"stale = True")  # it would be imported before the .mpy
+    with UnixConsole(image) as console:  # as the first release left it
+        BoardFiles(console).replace(
+            {"/tankwake_gateway/links/http.mpy": b"M", "/main.py": b"#tankwake"}, [], print
+        )
     again = deployed(image, replace(order, config=order.config | {"samples": 5}, shore_key=None))
     assert (again.public_key, again.shore_key) == (first.public_key, order.shore_key)
-    assert (again.new_key, again.files_changed) == (False, 1)
+    assert (again.new_key, again.files_changed) == (False, 2)
     assert json.loads(read(image, "/config.json"))["samples"] == 5
-    kept = ("/journal", "/main.py.old", "/main.py", "/tankwake_gateway/gateway.py")
+    kept = ("/journal", "/main.py.old", "/main.py", "/tankwake_gateway")
     assert [read(image, path) for path in kept] == [b"scans", b"print('mine')", firmware.main_script(), None]
 
 
 def test_an_interrupted_first_install_starts_no_gateway_and_resumes(image, order):
     sent = []
     with pytest.raises(PowerCutError):
-        deployed(image, order, fails_at=lambda code: sent.append(code.startswith("_put")) or sum(sent) > 40)
+        deployed(image, order, fails_at=lambda code: sent.append(code.startswith("_put")) or sum(sent) > 33)
     assert read(image, "/main.py") is None
-    with UnixConsole(image, lambda code: "entropy.mixed" in code) as console, pytest.raises(PowerCutError):
+    with UnixConsole(image, lambda code: "make_key" in code) as console, pytest.raises(PowerCutError):
         deploy(console, order, print)
     with UnixConsole(image.with_name("new")) as fresh:
         deploy(fresh, order, print)
     resumed, whole = (sum(code.startswith("_put") for code in one.commands) for one in (console, fresh))
-    assert resumed < whole - 30
+    assert resumed < whole - 25
     assert b"no key yet" in read(image, "/main.py")
     assert deployed(image, order).new_key
 

@@ -11,7 +11,7 @@ import tankwake_hil.targets
 from tankwake_hil.targets.interpreter import find_micropython
 from tankwake_tools.install.console import BoardError
 
-_BOARD = """
+_BOARD = '''
 import errno, json, os, select, sys, vfs
 from block_device import FileFlash
 
@@ -26,18 +26,42 @@ os.chdir("/")
 sys.path[:] = [""]
 
 class machine:
-    reset = sys.exit
+    """An RP2040's, on a dead bus and a clock that only sleeping moves."""
+    reset, now_ms, fed_ms, longest_unfed_ms, opened, refuses = sys.exit, 0, 0, 0, [], None
+    class Pin:
+        OUT = 1
+        def __init__(self, number, mode=0, value=0):
+            self.number = number
+        def value(self, level):
+            pass
+    class UART:
+        def __init__(self, number, tx, **_):
+            if number == machine.refuses:
+                raise ValueError("bad TX pin")
+            machine.opened.append(number)
+        any = write = flush = lambda *_: 0
+    class WDT:
+        def __init__(self, timeout):
+            pass
+        def feed(self):
+            machine.fed_ms = machine.now_ms
 
-class start:
-    def _board():
-        from tankwake_gateway.hardware import Board, Bus
-        board, dead_bus = Board(), Bus()
-        dead_bus.send = dead_bus.receive = board.sleep_ms = board.ticks_ms = lambda *_: 0
-        board.open_bus = lambda _: dead_bus
-        board.random_bytes = bytes  # all zero: the worst of sources
-        return board
+class clock:
+    def sleep_ms(duration_ms):
+        machine.now_ms += max(duration_ms, 100)
+        machine.longest_unfed_ms = max(machine.longest_unfed_ms, machine.now_ms - machine.fed_ms)
+    sleep_us, ticks_ms, ticks_diff = lambda _: 0, lambda: machine.now_ms, lambda a, b: a - b
 
-sys.modules["machine"], sys.modules["tankwake_gateway.boards.start"] = machine, start
+def copy(module, **changes):
+    return type("module", (), dict({name: getattr(module, name) for name in dir(module)}, **changes))
+
+rp2040 = copy(sys.implementation, _machine="Raspberry Pi Pico with RP2040")
+sys.modules.update(
+    machine=machine,
+    time=clock,
+    os=copy(os, urandom=lambda count: bytes(count)),  # all zero: the worst of sources
+    sys=copy(sys, platform="rp2", implementation=rp2040),
+)
 names = {"__name__": "__main__"}
 while line := sys.stdin.readline():
     try:
@@ -45,7 +69,7 @@ while line := sys.stdin.readline():
         print("\\n@end")
     except Exception as error:
         print("\\n@end", repr(error))
-"""
+'''
 
 
 class PowerCutError(Exception):
@@ -81,7 +105,7 @@ class UnixConsole:
         if self._fails_at(code):
             raise PowerCutError
         self.commands.append(code)
-        print(json.dumps(code.replace("sys.platform", "'rp2'")), file=self._process.stdin, flush=True)
+        print(json.dumps(code), file=self._process.stdin, flush=True)
         printed = ""
         for line in self._process.stdout:
             if line.startswith("@end"):

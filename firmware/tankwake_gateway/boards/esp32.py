@@ -13,14 +13,13 @@ class Esp32(Microcontroller):
     watchdog_ms = 30_000  # a step of a TLS handshake can block for longer than an RP2040 allows
     led_pin = 2
 
-    def __init__(self) -> None:
-        network: Any = __import__("network")
-        self._station = network.WLAN(network.STA_IF)
-        # The random number generator, which makes the key, has true entropy only while the radio is on.
-        self._station.active(True)
+    def prepare_entropy(self) -> None:
+        """The random number generator has true entropy only while the radio is on."""
+        self.station().active(True)
 
     def open_bus(self, settings: "dict[str, Any]") -> Bus:
         return Rs485(settings, uart=2, tx=17, rx=16, direction=4)
 
     def station(self) -> "Any":
-        return self._station
+        network: Any = __import__("network")
+        return network.WLAN(network.STA_IF)

@@ -19,6 +19,7 @@ _SLICE_MS = 100  # short enough for the LED
 class Microcontroller(Board):
     watchdog_ms = 8000  # an RP2040 allows 8388 at most
     led_pin: int | str = "LED"
+    scans_when_idle = False
 
     _watchdog: "Any" = None
     _led: "Any" = None
@@ -51,9 +52,13 @@ class Microcontroller(Board):
         self._fed_ms = self.ticks_ms()
         self._watchdog = machine.WDT(timeout=self.watchdog_ms)
 
+    def open_led(self, pin: int | None) -> None:
+        """As `start_led`, but raises ValueError for a pin that cannot drive one."""
+        self._led, self._lit = machine.Pin(self.led_pin if pin is None else pin, machine.Pin.OUT), False
+
     def start_led(self, pin: int | None) -> None:
         try:
-            self._led, self._lit = machine.Pin(self.led_pin if pin is None else pin, machine.Pin.OUT), False
+            self.open_led(pin)
         except (ValueError, TypeError) as error:
             self.log("no status LED: %s" % error)
 
@@ -68,7 +73,7 @@ class Microcontroller(Board):
         raise NotImplementedError
 
     def open_link(self, shore_url: str | None) -> Link | None:
-        link = self._link = open_link(self, shore_url, self.station())
+        link = self._link = open_link(self, shore_url, self.station)
         return link
 
     def address_of(self, host: str) -> str:

@@ -32,7 +32,7 @@ def run() -> None:
     """Ctrl-C still reaches the prompt. Any other failure ends in a reset, which loses nothing stored."""
     try:
         board = _board()
-    except OSError as error:  # a radio that fails to start
+    except Exception as error:
         print("no board: %r; restarting in %d s" % (error, _RESTART_AFTER_S))
         time.sleep(_RESTART_AFTER_S)
         machine.reset()

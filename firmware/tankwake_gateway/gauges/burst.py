@@ -64,10 +64,9 @@ def plain_sums(samples: "Any", weights: bytes, tolerance: int) -> "Sums":
 def best_sums() -> "Callable[[Any, bytes, int], Sums]":
     try:
         __import__("ulab")
+        from .burst_ulab import ulab_sums
     except ImportError:
         return plain_sums
-    from .burst_ulab import ulab_sums
-
     return ulab_sums
 
 

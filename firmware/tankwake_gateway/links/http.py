@@ -1,5 +1,7 @@
 """The link over HTTP. The messages are signed, so the transport need only deliver them."""
 
+import errno
+
 from ..errors import LinkError
 from ..hardware import Link
 from .connection import Connection
@@ -10,6 +12,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _MAX_HEAD_BYTES = 4096
+# How the ports say it: ENOMEM, ENOBUFS, and Mbed TLS's own codes for a number, certificate, key and curve.
+_NO_MEMORY = (errno.ENOMEM, errno.ENOBUFS, -0x0010, -0x2880, -0x3F80, -0x4D80)
 _HEAD = (
     "POST %s/api/exchange HTTP/1.0\r\nHost: %s\r\n"
     "Content-Type: application/octet-stream\r\nContent-Length: %d\r\n\r\n"
@@ -85,6 +89,8 @@ class HttpLink(Link):
             finally:
                 connection.close()
         except OSError as error:
+            if error.errno in _NO_MEMORY:
+                raise MemoryError("no memory for a connection to " + self._authority)
             raise LinkError("no answer from %s: %s" % (self._authority, error))
 
     def _begin(self, connection: Connection, head: bytes) -> None:

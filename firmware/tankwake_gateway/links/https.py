@@ -64,11 +64,13 @@ class HttpsLink(HttpLink):
         authority: bytes,
         installed_s: int,
         set_date: "Callable[[Date], object]",
+        tick: "Callable[[], object]" = list,
     ) -> None:
         super().__init__(url, ticks_ms, idle)
         self._authority_der = authority
         self._installed_s = installed_s
         self._set_date = set_date
+        self._tick = tick
         self._newest: Date = ()
 
     def exchange(self, request: bytes) -> bytes:
@@ -97,6 +99,7 @@ class HttpsLink(HttpLink):
             )
 
     def _note_date(self, certificate: memoryview, _depth: int) -> int:
-        """Returning 0 leaves the library's verdict as it is."""
+        """Returning 0 leaves the library's verdict as it is. A chain is checked in one call, of seconds."""
+        self._tick()
         self._newest = max(self._newest, valid_from(certificate))
         return 0

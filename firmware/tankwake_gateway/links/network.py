@@ -23,6 +23,8 @@ def open_ethernet(settings: "dict[str, Any]") -> "Any":
     network: Any = __import__("network")
     pins = {name: machine.Pin(number) for name, number in settings["pins"].items()}
     if settings["chip"] == "lan8720":
+        if "ref_clk" in pins:  # an ESP32 can take the clock only on pin 0
+            pins["ref_clk_mode"] = machine.Pin.OUT if settings["pins"]["ref_clk"] else machine.Pin.IN
         return network.LAN(phy_type=network.PHY_LAN8720, phy_addr=settings["phy_address"], **pins)
     spi = machine.SPI(settings["spi"], 2_000_000, sck=pins["sck"], mosi=pins["mosi"], miso=pins["miso"])
     if hasattr(network, "WIZNET5K"):

@@ -17,13 +17,13 @@ from tankwake_gateway.links.frame import MARK
 
 from .cables import pseudo_terminal
 from .interpreter import BenchError
+from .programs import bench_program
 from .rig import Rig, relay
 from .unix import UnixGateway
 
 SHIP_ID = "tankwake-bench"
 
-_SIDE = Path(__file__).parent / "micropython_side"
-_MODULES = ("bench_commands.py", "virtual_board.py", "bench_on_board.py")
+_NETWORK_MODULES = ("links.network", "links.http", "links.https", "gauges.modbus_tcp")
 _SILENCE_LIMIT_S = 900
 _RELAY_LIMIT_S = 30
 
@@ -69,8 +69,9 @@ def _copy(prompt: Any, path: str, data: bytes) -> None:
 def copy_bench_modules(rig: Rig) -> None:
     """Once, after the firmware has been deployed."""
     with rig.prompt() as prompt:
-        for name in _MODULES:
-            _copy(prompt, "/" + name, (_SIDE / name).read_bytes())
+        platform = prompt.eval("__import__('sys').platform")
+        others = [f"boards.{other}" for other in ("rp2", "esp32") if other != platform]
+        _copy(prompt, "/bench_on_board.mpy", bench_program("bench_on_board", (*others, *_NETWORK_MODULES)))
 
 
 class BoardGateway(UnixGateway):

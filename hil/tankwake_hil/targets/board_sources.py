@@ -12,6 +12,8 @@ from pathlib import Path
 import tankwake_gateway
 import tankwake_tables
 
+from .namespaces import is_for_type_checkers
+
 PACKAGES = (tankwake_gateway, tankwake_tables)
 _SHARED = tankwake_tables.__name__
 _LITERAL = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
@@ -41,7 +43,7 @@ def slimmed(sources: dict[str, str]) -> dict[str, str]:
     """By dotted module name. `sources` must be all that runs on the board."""
     trees = {module: ast.parse(source) for module, source in sources.items()}
     for tree in trees.values():
-        tree.body = [node for node in tree.body if not _is_for_type_checkers(node)]
+        tree.body = [node for node in tree.body if not is_for_type_checkers(node)]
     while _drop_unused(trees):
         pass
     for tree in trees.values():
@@ -54,12 +56,6 @@ def _defined(node: ast.stmt) -> str | None:
         case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Assign(targets=[ast.Name(id=name)]):
             return name
     return None
-
-
-def _is_for_type_checkers(node: ast.stmt) -> bool:
-    if isinstance(node, ast.If) and not node.orelse:
-        return ast.unparse(node.test) == "TYPE_CHECKING"
-    return _defined(node) == "TYPE_CHECKING"
 
 
 def _used(module: str, tree: ast.Module) -> Iterator[Name]:

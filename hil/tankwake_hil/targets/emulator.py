@@ -118,6 +118,24 @@ class EmulatedPico:
     def clock_s(self) -> float:
         return float(self._chip.clock.nanos) / 1e9
 
+    def wait_for_line(self, start: bytes, limit_s: float) -> bytes:
+        """The rest of the first console line that begins so. The limit is in the chip's own time."""
+        ends_s, heard = self.clock_s() + limit_s, b""
+        with open(os.open(self.port, os.O_RDONLY | os.O_NOCTTY), "rb", buffering=0) as console:
+            while self.clock_s() < ends_s and not (
+                self._failure or self.watchdog_timeouts or b">>> " in heard
+            ):
+                if select.select([console], [], [], 0.5)[0]:
+                    heard += console.read(4096)
+                for line in heard.split(b"\n")[:-1]:
+                    if line.startswith(start):
+                        return line.removeprefix(start).strip()
+        cause = "was reset by its watchdog" if self.watchdog_timeouts else "gave no result"
+        said = heard[-2000:].decode(errors="replace")
+        raise BenchError(
+            f"the emulated board {cause}, {self.clock_s():.0f} s into its own time; it said:\n{said}"
+        )
+
     def cut_power(self) -> None:
         """And give it back at once."""
         self._power_cut.set()

@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from .board_sources import board_sources, written_sources
 from .interpreter import BenchError, find_micropython
+from .programs import bench_program
 
 HEAP = "256k"  # a 64-bit build needs about twice a board's
 FLASH_BYTES = 352 * 4096
@@ -95,7 +96,11 @@ class UnixGateway:
         self._boot()
 
     def _install(self) -> None:
-        write_library(self._work_dir / "lib")
+        library = self._work_dir / "lib"
+        write_library(library)
+        if find_micropython():  # linked and compiled as for a board
+            (library / "linked.mpy").write_bytes(bench_program("bench_main"))
+            (library / "start_linked.py").write_text("import linked\n")
         (self._work_dir / "config.json").write_text(json.dumps(self._config, separators=(",", ":")))
         (self._work_dir / "shore.pub").write_bytes(self._shore_public_key)
         if not (self._work_dir / "flash.img").exists():
@@ -104,7 +109,7 @@ class UnixGateway:
     def _boot(self) -> None:
         micropython = find_micropython()
         interpreter = [micropython, "-X", f"heapsize={HEAP}"] if micropython else [sys.executable, "-ESu"]
-        script = self._work_dir / "lib" / "bench_main.py"
+        script = self._work_dir / "lib" / ("start_linked.py" if micropython else "bench_main.py")
         self._boot_s, self._unread = self.now_s, b""
         with (self._work_dir / "gateway.log").open("ab") as log:
             self._process = subprocess.Popen(

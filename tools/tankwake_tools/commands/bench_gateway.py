@@ -13,18 +13,28 @@ from ..terminal import AsJson, progress, show, table
 
 # What each figure is, and the most that it should be on an RP2040.
 _FIGURES = {
-    "compute_ms_per_tank": ("Raw values to mass, ms a tank", 10),
+    "compute_ms_per_tank": ("Raw values to mass, ms a tank, for the slowest kind of gauge", 10),
+    "compute_ms_per_sounding_tank": ("From a sounding", 10),
+    "compute_ms_per_ullage_tank": ("From an ullage", 10),
+    "compute_ms_per_pressure_tank": ("From a pressure", 10),
     "compute_ms_per_warming_tank": ("The same if its temperature has moved by 2 K", None),
     "sign_ms": ("Signing, ms", 800),
     "verify_ms": ("Verifying, ms", 1600),
     "peak_heap_kb": ("Live heap with 24 tanks at its peak, kB", 100),
     "resting_heap_kb": ("The same at rest, kB", 100),
     "code_heap_kb": ("Of that, the loaded firmware, kB", None),
+    "estimated_heap_kb": ("The peak that `gateway deploy` expects, kB", None),
+    "network_peak_heap_kb": ("The peak with 3 tanks on Modbus TCP and HTTPS, without TLS's own, kB", None),
+    "network_estimated_heap_kb": ("The same as `gateway deploy` expects it, kB", None),
+    "stack_bytes": ("Stack at its deepest, of 7936 bytes", 6348),
+    "network_stack_bytes": ("The same with Modbus TCP and HTTPS", 6348),
     "benchmark_heap_kb": ("The benchmark's own code, left out of those, kB", None),
     "largest_free_kb": ("The largest free piece of heap after it all, kB", None),
     "flash_bytes_per_reading": ("Flash, bytes a reading", 20),
     "batch_bytes_per_reading": ("A full batch, bytes a reading", 20),
     "thirty_days_kb": ("Thirty days of 12 tanks, kB", 700),
+    "pico_w_days": ("Days of 12 tanks on a Pico W before scans slow down (the goal is a least)", 30),
+    "pico_w_days_slowed": ("Days until its flash is full", None),
 }
 
 

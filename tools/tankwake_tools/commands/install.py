@@ -67,6 +67,8 @@ def deploy(
     with stopped_gateway(port) as console:
         done = installer.deploy(console, order, progress.print)
 
+    for warning in done.warnings:
+        progress.print(f"warning: {warning}")
     gateway_id = key_id(done.public_key).hex()
     key_file = output or Path(f"gateway-{gateway_id}.pem")
     key_file.write_text(public_pem(done.public_key))
@@ -81,7 +83,7 @@ def deploy(
         "micropython": done.micropython,
         "link": done.link,
         "files_changed": done.files_changed,
-        "warnings": plan.warnings,
+        "warnings": [*plan.warnings, *done.warnings],
     }
     show(
         as_json,

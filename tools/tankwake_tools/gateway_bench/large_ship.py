@@ -15,6 +15,9 @@ from tankwake_shore.ships.gateway_config import gateway_config
 
 TANKS = 24
 
+_KINDS = ("ullage", "sounding", "pressure")
+_GATEWAY = {"nmea": {"tx_pin": 0, "rx_pin": 1}, "shore_url": "https://shore.invalid"}
+_TEMPERATURE_C = 37.3
 _THERMOMETER_UNIT = 100
 _ROLL_AND_PITCH_DEG = (0.731, 0.417)  # between the tables' columns, so that every axis is interpolated
 
@@ -37,26 +40,45 @@ def _answers(config: dict[str, Any], line: dict[int, devices.Device]) -> bytes:
     return found
 
 
-def large_ship() -> LargeShip:
+def _gauge(
+    model: dict[str, Any], kind: str, unit: int, share: float
+) -> tuple[dict[str, Any], devices.Device]:
+    """A gauge of that kind in the model's tank, and a device that shows the tank this share full."""
+    height_mm = model["height_mm"]
+    if kind == "pressure":
+        gauge = {"measures": kind, "limit_pa": 50, "source": {"profile": "keller-30", "unit": unit}}
+        return gauge, devices.keller_30(lambda _: (share * height_mm * 9e-5, _TEMPERATURE_C))
+    gauge = model | {"measures": kind, "source": {"profile": "vegapuls-c21", "unit": unit}}
+    if kind == "sounding":
+        return gauge | {"height_mm": 0}, devices.vegapuls_c21(lambda _: share * height_mm)
+    return gauge, devices.vegapuls_c21(lambda _: (1 - share) * height_mm)
+
+
+def large_ship(count: int = TANKS, host: str | None = None) -> LargeShip:
+    """With each kind of gauge, and a receiver. With a `host`, the levels come from there by Modbus TCP."""
     content = SimulatedShip(0).description.model_dump(by_alias=True, exclude_unset=True)
     models, tanks, tables, line = content["tank"], [], {}, {}
-    yards = [SimulatedShip(seed).tables() for seed in range(TANKS // len(models) + 1)]
-    for index in range(TANKS):
+    yards = [SimulatedShip(seed).tables() for seed in range(count // len(models) + 1)]
+    for index in range(count):
         model, name = models[index % len(models)], f"T{index + 1}"
         point = {"profile": "pta8d08", "unit": _THERMOMETER_UNIT + index // 8, "channel": index % 8}
+        kind = _KINDS[(index + index // len(models)) % len(_KINDS)]  # so that each meets every form of table
+        gauge, line[index + 1] = _gauge(model["gauge"], kind, index + 1, 0.7 - index / 61)
+        if host:
+            gauge["source"] |= {"host": host}
         own = {
             "number": index + 1,
             "id": name,
             "density_kg_m3": model["density_kg_m3"] - index / 10,
-            "gauge": model["gauge"] | {"source": {"profile": "vegapuls-c21", "unit": index + 1}},
+            "gauge": gauge,
             "thermometer": {"points": [point]},
         }
         tanks.append(model | own)
         tables[name] = yards[index // len(models)][model["id"]]
-        ullage_mm = model["gauge"]["height_mm"] * (0.3 + index / 61)
-        line[index + 1] = devices.vegapuls_c21(lambda _, mm=ullage_mm: mm)  # type: ignore[misc]
-        line[_THERMOMETER_UNIT + index // 8] = devices.pta8d08(lambda _: dict.fromkeys(range(8), 37.3))
+        line[_THERMOMETER_UNIT + index // 8] = devices.pta8d08(
+            lambda _: dict.fromkeys(range(8), _TEMPERATURE_C)
+        )
     line[content["inclinometer"]["source"]["unit"]] = devices.witmotion_hp(lambda _: _ROLL_AND_PITCH_DEG)
-    ship = ShipDescription.model_validate(content | {"tank": tanks, "gateway": {}})
+    ship = ShipDescription.model_validate(content | {"tank": tanks, "gateway": _GATEWAY})
     config = gateway_config(ship)
     return LargeShip(config, build_pack(ship, tables, 1), _answers(config, line))

@@ -14,35 +14,26 @@ from tankwake_hil.targets.board_sources import PACKAGES
 from tankwake_shore.errors import ConflictError, InputError
 from tankwake_tables.envelope import key_id
 
-from . import firmware, link_file
-from .console import Console, ask
+from . import chips, firmware, link_file, room
+from .console import BoardError, Console, ask
 from .transfer import MAIN, BoardFiles
 
 INSTALLED_FILE = "/installed.json"  # the ship, and her tanks' names, for the next deploy and for `check`
 
 _UNFINISHED = b'print("Tankwake has no key yet: run `tankwake gateway deploy` again")\n'
 _FACTS = """
-import sys
+import gc, sys
+_facts = [sys.platform, getattr(sys.implementation, "_machine", ""), gc.mem_free() + gc.mem_alloc()]
 try:
     import network
     _drivers = dir(network)
 except ImportError:
     _drivers = []
-"""
-_MAKE_KEY = """
-import binascii
-from tankwake_gateway.boards.start import _board
-from tankwake_gateway.crypto import entropy
-from tankwake_gateway.identity import Identity
-board = _board()
-board.random_bytes = entropy.mixed(board.random_bytes, {seed!r})
-identity = Identity(board)
-if identity.shore_key != {shore_key!r}:
-    identity.pin({shore_key!r})
-"""
-_TRY_OUT = """
-from tankwake_gateway import config
-config.load(board.root)
+try:
+    import ulab
+    _drivers.append("ulab")
+except ImportError:
+    pass
 """
 
 
@@ -67,6 +58,7 @@ class Installed:
     shore_key: bytes
     link: str
     files_changed: int
+    warnings: tuple[str, ...] = ()
 
 
 def _json(content: object) -> bytes:
@@ -113,19 +105,21 @@ def _link(files: BoardFiles, order: Order) -> dict[str, Any]:
 
 
 def deploy(console: Console, order: Order, report: Callable[[str], None]) -> Installed:
-    """Everything that can be refused is refused before the board is changed."""
+    """All but a line that will not open is refused before the board is changed."""
     console.run(_FACTS)
-    platform, micropython, mpy, drivers = ask(
-        console, "[sys.platform, sys.implementation.version[:3], sys.implementation._mpy, _drivers]"
+    platform, machine, heap_bytes, micropython, mpy, drivers = ask(
+        console, "_facts + [sys.implementation.version[:3], sys.implementation._mpy, _drivers]"
     )
     files = BoardFiles(console)
     _check_ship(files, order)
-    shore_key, link = _shore_key(files, order), _link(files, order)
+    shore_key, link = _shore_key(files, order), chips.with_spi(_link(files, order), platform)
     link_file.check_board(link, platform, drivers)
-    link_file.check_wiring(link, order.config, platform)
+    warnings = chips.check_wiring(link, order.config, platform, machine)
+    warnings += firmware.usb_warnings(platform, micropython, link)
     report("Compiling the firmware")
-    wanted = firmware.compiled(platform)
+    wanted = firmware.compiled(platform, order.config, link, ulab="ulab" in drivers)
     firmware.check_runs_on(wanted, micropython, mpy)
+    room.check_heap(order.config, link, platform, len(wanted[f"/{firmware.PROGRAM}.mpy"]), heap_bytes)
 
     tanks = {str(number): name for number, name in order.tank_ids.items()}
     wanted[INSTALLED_FILE] = _json({"ship_id": order.ship_id, "version": version("tankwake"), "tanks": tanks})
@@ -138,13 +132,18 @@ def deploy(console: Console, order: Order, report: Callable[[str], None]) -> Ins
 
     # A gateway that started without a key would make one from the board's own random source alone.
     new_key = not (files.exists("/identity/key") or files.exists("/identity/key.2"))
-    owned = [f"/{package.__name__}" for package in PACKAGES]
+    owned = [f"/{package.__name__}" for package in PACKAGES]  # where the first release kept its modules
     changed = files.replace(
         wanted | {MAIN: _UNFINISHED if new_key else firmware.main_script()}, owned, report
     )
+    console.run(f"import {firmware.SERVICE} as service")
+    if problems := ask(console, "service.try_lines()"):
+        raise BoardError(
+            f"the files are installed, but the board cannot open {'; '.join(problems)}. Put that right and "
+            "deploy again"
+        )
     report("The board is making its key" if new_key else "The board keeps its key")
-    console.run(_MAKE_KEY.format(seed=secrets.token_bytes(32), shore_key=shore_key) + _TRY_OUT)
-    public_key = bytes.fromhex(ask(console, "binascii.hexlify(identity.public_key).decode()"))
+    public_key = bytes.fromhex(ask(console, f"service.make_key({secrets.token_bytes(32)!r}, {shore_key!r})"))
     files.replace({MAIN: firmware.main_script()}, [], lambda _: None)
     name = ".".join(map(str, micropython))
-    return Installed(platform, name, public_key, new_key, shore_key, link["kind"], changed)
+    return Installed(platform, name, public_key, new_key, shore_key, link["kind"], changed, tuple(warnings))

@@ -12,15 +12,12 @@ from pydantic import Field, StringConstraints, model_validator
 from tankwake_shore.documents import Document, decode_text, parse_toml, read_bytes
 from tankwake_shore.errors import InputError
 
+from .chips import check_wiring as check_wiring
+
 CONSOLE: dict[str, Any] = {"kind": "serial"}
 
 _Pin = Annotated[int, Field(ge=0, le=48)]
 _Exact = StringConstraints(strip_whitespace=False)
-_DEFAULT_BUS = {
-    "rp2": {"uart": 1, "tx_pin": 4, "rx_pin": 5, "direction_pin": 6},
-    "esp32": {"uart": 2, "tx_pin": 17, "rx_pin": 16, "direction_pin": 4},
-}
-_DEFAULT_NMEA_UART = {"rp2": 0, "esp32": 1}
 _SPI = {"sck", "mosi", "miso", "cs"}
 _ETHERNET_PINS = {
     ("w5500", "rp2"): _SPI | {"reset"},
@@ -82,9 +79,9 @@ class Wifi(Addressed):
 
 class Ethernet(Addressed):
     chip: Literal["w5500", "lan8720"]
-    spi: int = Field(default=0, ge=0, le=2)
+    spi: int | None = Field(default=None, ge=0, le=2)
     phy_address: int = Field(default=1, ge=0, le=31)
-    pins: dict[Literal["sck", "mosi", "miso", "cs", "reset", "int", "mdc", "mdio", "power"], _Pin]
+    pins: dict[Literal["sck", "mosi", "miso", "cs", "reset", "int", "mdc", "mdio", "power", "ref_clk"], _Pin]
 
 
 class LinkFile(Document):
@@ -153,23 +150,6 @@ def check_hosts(link: dict[str, Any], config: dict[str, Any]) -> None:
             raise InputError(f"a board looks up no name during a scan: give the IPv4 address of {host}")
 
 
-def check_wiring(link: dict[str, Any], config: dict[str, Any], platform: str) -> None:
-    """Two lines on one UART or pin would each spoil the other, and only the board's kind shows that."""
-    lines = {"gateway.bus": _DEFAULT_BUS[platform] | config["bus"], "the link file": link}
-    if config["nmea"]:
-        if not {"rx_pin", "tx_pin"} <= config["nmea"].keys():
-            raise InputError("gateway.nmea: a board needs rx_pin and tx_pin")
-        lines["gateway.nmea"] = {"uart": _DEFAULT_NMEA_UART[platform]} | config["nmea"]
-    owners = {"UART 0": "the console"} if platform == "esp32" else {}
-    for name, line in (lines | {"gateway.led_pin": {"led_pin": config["led_pin"]}}).items():
-        pins = [pin for key, pin in line.items() if key.endswith("_pin") and pin is not None]
-        used = [f"pin {pin}" for pin in (*pins, *line.get("pins", {}).values())]
-        for thing in used + ([f"UART {line['uart']}"] if "uart" in line else []):
-            if thing in owners:
-                raise InputError(f"{name}: on {platform}, {thing} is already used by {owners[thing]}")
-            owners[thing] = name
-
-
 def check_board(link: dict[str, Any], platform: str, drivers: list[str]) -> None:
     """`drivers` are the names in the board's `network` module."""
     if link["kind"] == "wifi" and "WLAN" not in drivers:
@@ -179,5 +159,5 @@ def check_board(link: dict[str, Any], platform: str, drivers: list[str]) -> None
         needed = _ETHERNET_PINS.get((chip, platform))
         if needed is None or not {"WIZNET5K", f"PHY_{chip.upper()}"} & set(drivers):
             raise InputError(f"link file: this board's MicroPython has no driver for a {chip}")
-        if set(link["pins"]) - ({"power"} if chip == "lan8720" else set()) != needed:
+        if set(link["pins"]) - ({"power", "ref_clk"} if chip == "lan8720" else set()) != needed:
             raise InputError(f"link file: ethernet.pins must be {', '.join(sorted(needed))}")

@@ -61,6 +61,11 @@ for path in {folders!r}:
 for path in {obsolete!r}:
     if exists(path):
         os.remove(path)
+for path in {emptied!r}:
+    try:
+        os.rmdir(path)
+    except OSError:
+        pass
 for staged, path in {moves!r}:
     if exists(staged):
         os.rename(staged, path)
@@ -72,6 +77,10 @@ if __name__ == "__main__":
 
 def _hash(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
+
+
+def _folders(paths: Iterable[str]) -> set[str]:
+    return {str(folder) for path in paths for folder in PurePosixPath(path).parents} - {"/"}
 
 
 class BoardFiles:
@@ -93,15 +102,21 @@ class BoardFiles:
     def replace(self, files: dict[str, bytes], owned: Iterable[str], report: Callable[[str], None]) -> int:
         """`files` has a `main.py`. Whatever else is in the `owned` folders goes. Returns how many changed."""
         owned = tuple(owned)
-        present = self._hashes([*owned, *(path for path in files if not path.startswith(owned))])
+        inside = tuple(f"{folder}/" for folder in owned)
+        present = self._hashes([*owned, *(path for path in files if not path.startswith(inside))])
         changed = [path for path in files if present.get(path) != _hash(files[path])]
         obsolete = sorted(set(present) - set(files))
         if not changed and not obsolete:
             return 0
         order = [*(path for path in changed if path != MAIN), MAIN]
         moves = [(f"{STAGING}/{_hash(path.encode() + files[path])}", path) for path in order]
-        folders = sorted({str(folder) for path in changed for folder in PurePosixPath(path).parents} - {"/"})
-        script = _SWITCH_MARK + _SWITCH.format(folders=folders, obsolete=obsolete, moves=moves)
+        folders, emptied = (
+            sorted(_folders(changed)),
+            sorted(_folders(obsolete) - _folders(files), reverse=True),
+        )
+        script = _SWITCH_MARK + _SWITCH.format(
+            folders=folders, obsolete=obsolete, emptied=emptied, moves=moves
+        )
         staged = {name: files[path] for name, path in moves} | {f"{STAGING}/switch": script.encode()}
         self._stage(staged, len(folders), report)
         self._console.run(f"os.rename('{STAGING}/switch', {MAIN!r})")
@@ -125,8 +140,7 @@ class BoardFiles:
         self._check_room(missing.values(), folders)
         self._console.run(f"_kind({STAGING!r}) or os.mkdir({STAGING!r})")
         for count, (name, data) in enumerate(missing.items()):
-            if count % 10 == 0:
-                report(f"Copying file {count + 1} of {len(missing)}")
+            report(f"Copying file {count + 1} of {len(missing)}")
             for start in range(0, len(data) or 1, _CHUNK_BYTES):
                 text = base64.b64encode(data[start : start + _CHUNK_BYTES])
                 self._console.run(f"_put({name!r}, '{'a' if start else 'w'}b', {text!r})")

@@ -2,6 +2,7 @@
 
 BLOCK_BYTES = 4096
 BLOCKS = 352  # 1.44 MB, as on a Pico
+PICO_W_BLOCKS = 212
 
 _BLOCK_COUNT, _BLOCK_SIZE, _ERASE = 4, 5, 6
 # The slowest that a Pico's W25Q16 may be, and a generous figure for littlefs's work on what it reads.
@@ -12,7 +13,8 @@ _PAGE_BYTES = 256
 class FileFlash:
     """The file must exist. MicroPython's files are unbuffered, so ending the process is a power cut."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, blocks: int = BLOCKS) -> None:
+        self._blocks = blocks
         self.file = open(path, "r+b")  # noqa: SIM115
         self.busy_us = 0  # how long a chip would have taken; whoever reads this may reset it
         self._blank = b"\xff" * 512
@@ -33,4 +35,4 @@ class FileFlash:
             self.file.seek(argument * BLOCK_BYTES)
             for _ in range(BLOCK_BYTES // len(self._blank)):
                 self.file.write(self._blank)
-        return BLOCKS if operation == _BLOCK_COUNT else BLOCK_BYTES if operation == _BLOCK_SIZE else 0
+        return self._blocks if operation == _BLOCK_COUNT else BLOCK_BYTES if operation == _BLOCK_SIZE else 0

@@ -4,7 +4,7 @@ import json
 import os
 import sys
 
-from block_device import FileFlash
+from block_device import BLOCKS, PICO_W_BLOCKS, FileFlash
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,14 +56,42 @@ def storage() -> "dict[str, float]":
     return {"thirty_days_kb": used_bytes / 1000, "flash_bytes_per_reading": used_bytes / _MONTH_OF_SCANS / 12}
 
 
+def endurance() -> "dict[str, float]":
+    """How long an installed gateway of 12 tanks can go without the shore, at 96 scans a day."""
+    from tankwake_gateway import flash, vitals
+    from tankwake_gateway.errors import JournalFullError
+    from tankwake_gateway.hardware import Board
+    from tankwake_gateway.identity import Identity
+    from tankwake_gateway.journal import Journal
+    from tankwake_tables import record
+
+    board: Any = Board()
+    board.root, board.random_bytes = _ROOT, os.urandom
+    vitals.count_boot(_ROOT, False)
+    flash.make_folder(_ROOT + "/next")  # which deploying leaves
+    journal = Journal(_ROOT, Identity(board).gateway_id, list)
+    readings = [record.Reading(tank + 1, 0, 1, 1) for tank in range(12)]
+    at_full_rate = intervals = 0
+    try:
+        while True:
+            journal.append(record.encode(record.Scan(journal.next_seq(), readings)))
+            at_full_rate += journal.slowdown == 1
+            intervals += journal.slowdown
+    except JournalFullError:
+        return {"pico_w_days": at_full_rate / 96, "pico_w_days_slowed": intervals / 96}
+
+
 def main(step: str, image: str, folder: str) -> None:
-    device = FileFlash(image)
+    device = FileFlash(image, PICO_W_BLOCKS if step == "endurance" else BLOCKS)
     if step != "run":
         vfs.VfsLfs2.mkfs(device, progsize=256)
     vfs.mount(vfs.VfsLfs2(device, progsize=256), _ROOT)
-    sys.path[:] = [_ROOT if step == "run" else folder + "/board"]
+    sys.path[:] = [_ROOT if step == "run" else folder + "/../lib"]
     if step == "install":
         install(folder)
+    elif step == "endurance":
+        install(folder)
+        print(json.dumps(endurance()))
     elif step == "storage":
         print(json.dumps(storage()))
     else:

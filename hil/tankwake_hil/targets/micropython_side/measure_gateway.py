@@ -1,4 +1,4 @@
-"""The gateway benchmark on its target: a whole Gateway, with canned gauges and a shore in the same heap."""
+"""The gateway benchmark on its target: the deployed firmware and its link, with stand-ins at the wires."""
 
 import gc
 import json
@@ -6,10 +6,13 @@ import struct
 import sys
 import time
 
-from tankwake_gateway import flash
+import stand_ins
+
+from tankwake_gateway import config, flash
+from tankwake_gateway.boards.rp2 import Rp2
 from tankwake_gateway.crypto import ecdsa
 from tankwake_gateway.gateway import Gateway
-from tankwake_gateway.hardware import Board, Bus, Link
+from tankwake_gateway.hardware import Bus, Link
 from tankwake_tables import envelope, record
 
 TYPE_CHECKING = False
@@ -18,86 +21,61 @@ if TYPE_CHECKING:
 
 SHORE_PRIVATE_KEY = b"only ever used by the benchmark."
 
-_TICKS_BETWEEN_LOOKS = 29
 _SIGNATURES = 3
-_WEIGHINGS = 3
-_LEVEL_STEP = 1370  # 137 mm between weighings: about a row of a compiled table
+_READINGS_WEIGHED = 72
+_LEVEL_STEP = 1370  # 137 mm or 1.37 kPa between weighings: about a row of a compiled table
 _TEMPERATURE_STEP_CC = 210  # more than a step of the correction table
-_BACKLOG = 24
+_BATCH_BYTES = 4096
 
 
-class Rig(Board, Bus, Link):
-    """Has virtual time, and looks at the live heap every few ticks."""
+class Rig(Rp2):
+    """Has virtual time. It opens the real lines, for their buffers, and talks to the stand-ins."""
 
     def __init__(self, root: str) -> None:
         self.root = root
-        self.now_ms = self.ticks = self.peak_bytes = self.batch_bytes = self.batch_scans = self.rounds = 0
-        self.first_record = self._answer = b""
-        self.watching = True
-        self._canned = flash.read(root + "/answers") or b""
-        self._real = Board()
-        if sys.platform == "rp2":  # what main.py and the serial link would hold
-            from tankwake_gateway.boards.start import _board
-            from tankwake_gateway.links.ports import open_port
-            from tankwake_gateway.links.serial import SerialLink
-
-            self._real = _board()
-            self._real.start_led(None)
-            self._real.start_watchdog()
-            self._link = SerialLink(open_port({}), self.ticks_ms, self.idle)
-
-    def look(self) -> int:
-        gc.collect()
-        self.peak_bytes = max(self.peak_bytes, gc.mem_alloc())
-        return gc.mem_alloc()
+        self.batch_bytes = self.batch_scans = self.rounds = 0
+        self._held: list[Any] = []
+        stand_ins.wires.shore = self._reply
 
     def tick(self) -> None:
-        self._real.tick()
-        self.ticks += 1
-        if self.watching and not self.ticks % _TICKS_BETWEEN_LOOKS:
-            self.look()
+        if self._watchdog:
+            self._watchdog.feed()
+        stand_ins.gauge.sample()
 
     def ticks_ms(self) -> int:
-        return self.now_ms
+        return stand_ins.wires.now_ms
 
     def sleep_ms(self, duration_ms: int) -> None:
-        self.now_ms += duration_ms
+        stand_ins.wires.now_ms += duration_ms
 
-    def random_bytes(self, count: int) -> bytes:
-        return b"\x01" * count
+    def station(self) -> "Any":
+        return stand_ins.Station()
 
     def open_bus(self, settings: "dict[str, Any]") -> Bus:
-        return self
+        self._held.append(super().open_bus(settings))
+        line: Any = stand_ins.NmeaLine() if settings.get("receive_only") else stand_ins.GaugeBus()
+        return line  # type: ignore[no-any-return]
 
-    def open_link(self, shore_url: str | None) -> Link:
-        return self
+    def open_link(self, shore_url: str | None) -> Link | None:
+        link: Any = super().open_link(shore_url)
+        if not hasattr(link, "bring_up"):
+            self._held.append(link._port)
+            link._port = stand_ins.Relay()
+        return link  # type: ignore[no-any-return]
 
-    def send(self, frame: bytes) -> None:
-        at = self._canned.index(frame) + len(frame)
-        self._answer = self._canned[at : at + 5 + self._canned[at + 2]]
-
-    def receive(self, into: memoryview, timeout_ms: int) -> int:
-        into[: len(self._answer)] = self._answer
-        return len(self._answer)
-
-    def exchange(self, request: bytes) -> bytes:
-        reply = self._reply(request)
-        self.look()
-        return reply
-
-    def _reply(self, request: bytes) -> bytes:
+    def _reply(self, head: bytes, length: int, digest: bytes) -> bytes:
         """Laid out as docs/formats.md says. The first brings a full piece, and the second a new pack."""
-        gateway_id, size = request[5:13], record.size(request[115])
-        scans = struct.unpack_from("<H", request, 113)[0] // size
-        last_seq = struct.unpack_from("<I", request, 13)[0] + scans - 1
+        gateway_id, size = head[5:13], record.size(head[115])
+        scans = struct.unpack_from("<H", head, 113)[0] // size
+        last_seq = struct.unpack_from("<I", head, 13)[0] + scans - 1
         self.rounds += 1
         if self.rounds == 1:
-            self.batch_bytes, self.batch_scans, self.first_record = len(request), scans, request[115:][:size]
-            extra = envelope.field(2, bytes(36 + struct.unpack_from("<H", request, 111)[0]))
+            self.batch_bytes, self.batch_scans = length, scans
+            extra = envelope.field(2, bytes(36 + struct.unpack_from("<H", head, 111)[0]))
         else:
             pack = envelope.header(envelope.PACK, gateway_id) + (flash.read(self.root + "/manifest") or b"")
             extra = envelope.field(1, _signed(pack))
-        fixed = struct.pack("<32sI32sI", envelope.digest(request), last_seq, request[49:81], 1_800_000_000)
+        fixed = struct.pack("<32sI32sI", digest, last_seq, head[49:81], 1_800_000_000)
         return _signed(envelope.header(envelope.REPLY, gateway_id) + fixed + extra)
 
 
@@ -105,19 +83,35 @@ def _signed(message: bytes) -> bytes:
     return message + ecdsa.sign(SHORE_PRIVATE_KEY, envelope.sha256(message))
 
 
-def _live(rig: Rig, gateway: Gateway) -> int:
-    """A scan, then two full batches. Returns the heap in use at rest."""
-    rig.now_ms = 200_000  # past the wait for a first contact
+def _boot(rig: Rig) -> Gateway:
+    """No tick comes while the configuration is read, so that step is first made here, and looked at."""
+    with open(rig.root + config.FILE) as file:
+        content = json.load(file)
+        settings = config.Config(content)
+        stand_ins.gauge.look()
+    del content, settings
+    return Gateway(rig)
+
+
+def _live(rig: Rig, gateway: Gateway) -> None:
+    """An exchange that hangs until a scan falls due, that scan, and then two full batches."""
+    gauge, wires, journal = stand_ins.gauge, stand_ins.wires, gateway.journal
+    gauge.begin("scan")
+    wires.hung, wires.now_ms = True, 100_000  # near the end of the wait for a first contact
     gateway.step()
-    journal = gateway.journal
-    one = journal.unacknowledged(1)[2]
-    for seq in range(2, _BACKLOG + 1):
-        journal.append(one[:1] + struct.pack("<I", seq) + one[5:])
-    while rig.rounds < 2:
+    wires.hung = False
+    gauge.begin("")
+    first = journal.unacknowledged(1)[2]
+    flash.write(rig.root + "/first", first)
+    for seq in range(2, 2 * (_BATCH_BYTES // len(first)) + 2):
+        journal.append(first[:1] + struct.pack("<I", seq) + first[5:])
+    del first
+    while rig.rounds < 2 and not gateway.health.last_error:
+        gauge.begin("exchange")
         gateway.step()
-    if gateway.packs.version() != 2 or journal.acked_seq != 2 * rig.batch_scans:
-        raise ValueError(json.dumps(gateway.status()))
-    return rig.look()
+    gauge.begin("")
+    if gateway.packs.version() != 2 or journal.acked_seq != 2 * rig.batch_scans or gateway._scanner.errors:
+        raise ValueError(gateway.health.last_error or gateway._scanner.last_error or "the work was not done")
 
 
 def _largest_free_bytes() -> int:
@@ -141,57 +135,66 @@ def _mean_ms(action: "Any", inputs: "list[Any]") -> "tuple[float, list[Any]]":
     return time.ticks_diff(time.ticks_us(), started) / 1000 / len(inputs), results
 
 
-def _scan(first: bytes, level_change: int, temperature_change_cc: int) -> record.Scan:
-    """What the gauges gave for the first record, moved. Laid out as docs/formats.md says."""
+def _scan(first: bytes, kind: int, level_change: int, temperature_change_cc: int) -> record.Scan:
+    """What one kind of gauge gave for the first record, moved. Laid out as docs/formats.md says."""
     readings = []
     for index in range(first[0]):
         tank, bits, value, _, temperature_cc = struct.unpack_from("<BHiHh", first, record.size(index))
-        value, temperature_cc = value + level_change, temperature_cc + temperature_change_cc
-        readings.append(record.Reading(tank, bits >> record.KIND_SHIFT, value, temperature_cc))
+        if bits >> record.KIND_SHIFT == kind:
+            readings.append(
+                record.Reading(tank, kind, value + level_change, temperature_cc + temperature_change_cc)
+            )
     trim_mm, list_mdeg = struct.unpack_from("<hh", first, 23)
-    return record.Scan(1, readings, trim_mm=trim_mm, list_mdeg=list_mdeg)
+    return record.Scan(1, readings, trim_mm=trim_mm + level_change // 1000, list_mdeg=list_mdeg)
 
 
-def _weighing_ms(rig: Rig, gateway: Gateway, temperature_step_cc: int, records: list[str]) -> float:
+def _weighing_ms(first: bytes, gateway: Gateway, kind: int, step_cc: int, records: list[str]) -> float:
     """For one tank. The scans that it weighed are added to `records`, to be checked."""
-    turns = range(1, _WEIGHINGS + 1)
-    scans = [_scan(rig.first_record, -turn * _LEVEL_STEP, turn * temperature_step_cc) for turn in turns]
+    tanks = len(_scan(first, kind, 0, 0).readings)
+    turns = [1 + turn % 3 for turn in range(_READINGS_WEIGHED // tanks)]
+    scans = [_scan(first, kind, -turn * _LEVEL_STEP, turn * step_cc) for turn in turns]
     scan_ms, _ = _mean_ms(gateway._weigh, scans)
-    records.extend([record.encode(scan).hex() for scan in scans])
-    return scan_ms / rig.first_record[0]
+    records.extend([record.encode(scan).hex() for scan in scans[:3]])
+    return scan_ms / tanks
 
 
-def measure(root: str, firmware_bytes: int, own_bytes: int) -> "dict[str, Any]":
-    """The heap that the two kinds of code took to load. The benchmark's own is left out of the figures."""
-    rig = Rig(root)
-    rig.watching = False
-    gateway = Gateway(rig)
-    rig.watching = True
-    resting_bytes = _live(rig, gateway)
-    rig.watching = False
-
-    largest_free_bytes, tick = _largest_free_bytes(), rig._real.tick
-    key = ecdsa.public_key(SHORE_PRIVATE_KEY)
+def _times(rig: Rig, gateway: Gateway, first: bytes, records: list[str]) -> "dict[str, Any]":
+    stand_ins.gauge.sample = list
+    key, tick = ecdsa.public_key(SHORE_PRIVATE_KEY), rig.tick
     digests = [envelope.sha256(bytes(count)) for count in range(_SIGNATURES)]
     sign_ms, signatures = _mean_ms(lambda digest: ecdsa.sign(SHORE_PRIVATE_KEY, digest, tick), digests)
     verify_ms, verdicts = _mean_ms(
         lambda at: ecdsa.verify(key, digests[at], signatures[at], tick), list(range(_SIGNATURES))
     )
-    records = [rig.first_record.hex()]
-    steady_ms = _weighing_ms(rig, gateway, 0, records)
-    warming_ms = _weighing_ms(rig, gateway, _TEMPERATURE_STEP_CC, records)
-    return {
+    figures = {"sign_ms": sign_ms, "verify_ms": verify_ms, "verified": all(verdicts)}
+    for kind, name in enumerate(("sounding", "ullage", "pressure")):
+        figures["compute_ms_per_" + name + "_tank"] = _weighing_ms(first, gateway, kind, 0, records)
+    figures["compute_ms_per_warming_tank"] = _weighing_ms(
+        first, gateway, record.PRESSURE, _TEMPERATURE_STEP_CC, records
+    )
+    return figures
+
+
+def measure(root: str, firmware_bytes: int, own_bytes: int, timed: bool = True) -> "dict[str, Any]":
+    """The heap that the two kinds of code took to load. The benchmark's own is left out of the figures."""
+    rig, gauge = Rig(root), stand_ins.gauge
+    gauge.begin("boot")
+    gateway = _boot(rig)
+    _live(rig, gateway)
+    resting_bytes, first = gauge.look(), flash.read(root + "/first") or b""
+    records = [first.hex()]
+    figures = {
         "runtime": "micropython " + ".".join(str(number) for number in sys.implementation.version[:3]),
-        "compute_ms_per_tank": steady_ms,
-        "compute_ms_per_warming_tank": warming_ms,
-        "sign_ms": sign_ms,
-        "verify_ms": verify_ms,
-        "peak_heap_kb": (rig.peak_bytes - own_bytes) / 1000,
+        "peak_heap_kb": (max(gauge.peak_bytes.values()) - own_bytes) / 1000,
+        "peak_heap_kb_by_step": {step: (size - own_bytes) / 1000 for step, size in gauge.peak_bytes.items()},
         "resting_heap_kb": (resting_bytes - own_bytes) / 1000,
         "code_heap_kb": firmware_bytes / 1000,
         "benchmark_heap_kb": own_bytes / 1000,
-        "largest_free_kb": largest_free_bytes / 1000,
-        "batch_bytes_per_reading": rig.batch_bytes / rig.batch_scans / rig.first_record[0],
-        "verified": all(verdicts),
+        "largest_free_kb": _largest_free_bytes() / 1000,
+        "stack_bytes": gauge.stack_bytes,
+        "batch_bytes_per_reading": rig.batch_bytes / rig.batch_scans / first[0],
         "records": records,
     }
+    if timed:
+        figures.update(_times(rig, gateway, first, records))
+    return figures

@@ -1,7 +1,7 @@
-"""Loads the firmware and then the benchmark, to learn how much of the heap is the benchmark's own code."""
+"""Loads the firmware between the benchmark's own modules, to learn how much of the heap is theirs."""
 
 import gc
-import sys
+import json
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,10 +16,12 @@ def _live_bytes_with(*modules: str) -> int:
 
 
 def measure(root: str) -> "Any":
-    if sys.platform == "rp2":  # in the order of a real boot
-        _live_bytes_with(
-            "tankwake_gateway.boards.start", "tankwake_gateway.boards.rp2", "tankwake_gateway.links.ports"
-        )
-    firmware_bytes = _live_bytes_with("tankwake_gateway.gateway")
+    """Speed is measured only with the serial link, since no link changes it."""
+    with open(root + "/link.json") as file:
+        serial = json.load(file)["kind"] == "serial"
+    bare_bytes = _live_bytes_with()
+    __import__("stand_ins").install(root, not serial)
+    own_bytes = _live_bytes_with() - bare_bytes
+    firmware_bytes = _live_bytes_with("tankwake") - own_bytes
     own_bytes = _live_bytes_with("measure_gateway") - firmware_bytes
-    return __import__("measure_gateway").measure(root, firmware_bytes, own_bytes)
+    return __import__("measure_gateway").measure(root, firmware_bytes, own_bytes, serial)
