@@ -8,7 +8,8 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Query, Request, Response
 
-from ..services.attention import Concern, Glance, Kind, glances
+from ..fleet.concerns import TITLES, Concern, Kind
+from ..services.attention import Glance, glances
 from ..services.ships import get_ship
 from ..services.shore import Work
 from ..web.access import ReadingDep, Visitor, VisitorDep
@@ -21,20 +22,27 @@ PAGE = 50
 FOREMOST = 8  # ships in need of attention on the first page
 _EACH = 5  # concerns of one ship there
 
-# Its name, and the link to where it is dealt with.
-KINDS: dict[Kind, tuple[str, str, str]] = {
-    "silent_gateway": ("Silent gateway", "See the gateway", "/gateway"),
-    "dead_gauge": ("Dead gauge", "See the tank", "#tanks"),
-    "unexplained_stock": ("Unexplained stock", "See the ledger", "/ledger#findings"),
-    "short_delivery": ("Short delivery", "See the ledger", "/ledger#findings"),
-    "expiring_certificate": ("Expiring certificate", "See the tables", "/tables"),
-    "pack_not_taken": ("Pack not yet taken", "See the packs", "/tables#packs"),
-    "gateway_trouble": ("Gateway trouble", "See the gateway", "/gateway"),
-    "no_gateway": ("No gateway", "See the gateways", "/gateway"),
-    "recorded_gap": ("Break in the record", "See the breaks", "/gateway#breaks"),
-    "ledger_finding": ("Open finding", "See the ledger", "/ledger#findings"),
-    "not_checked": ("Not checked", "See the ship as it is now", ""),
+# The link to where each kind is dealt with.
+_PLACES: dict[Kind, tuple[str, str]] = {
+    "silent_gateway": ("See the gateway", "/gateway"),
+    "dead_gauge": ("See the tank", "#tanks"),
+    "faulty_instrument": ("See the ledger", "/ledger#findings"),
+    "overdue_log": ("See the ledger", "/ledger"),
+    "sulphur_breach": ("See the sulphur check", "/compliance"),
+    "changed_period": ("See what differs", "/periods"),
+    "unexplained_stock": ("See the ledger", "/ledger#findings"),
+    "short_delivery": ("See the ledger", "/ledger#findings"),
+    "poor_cii": ("See the rating", "/compliance"),
+    "unknown_port": ("See the voyages", "/voyages"),
+    "expiring_certificate": ("See the tables", "/tables"),
+    "pack_not_taken": ("See the packs", "/tables#packs"),
+    "gateway_trouble": ("See the gateway", "/gateway"),
+    "no_gateway": ("See the gateways", "/gateway"),
+    "recorded_gap": ("See the breaks", "/gateway#breaks"),
+    "ledger_finding": ("See the ledger", "/ledger#findings"),
+    "not_checked": ("See the ship as it is now", ""),
 }
+KINDS: dict[Kind, tuple[str, str, str]] = {kind: (title, *_PLACES[kind]) for kind, title in TITLES.items()}
 
 
 @dataclass(frozen=True)
@@ -46,31 +54,36 @@ class Item:
 
 
 def _items(work: Work, visitor: Visitor, ship_id: str, concerns: Sequence[Concern]) -> list[Item]:
-    tanks = get_ship(work, ship_id).tanks if any(one.tank_id for one in concerns) else []
+    tanks = get_ship(work, ship_id).tanks if any(concern.tank_id for concern in concerns) else []
     names, items = {tank.id: tank.name for tank in tanks if tank.name}, []
-    for one in concerns:
-        title, label, path = KINDS[one.kind]
-        message, links = one.message, [(label, f"/ships/{ship_id}{path}")]
-        if one.tank_id in names:
-            message = message.replace(f"ank {one.tank_id} ", f"ank “{names[one.tank_id]}” ", 1)
-        if visitor.may_change and one.kind == "dead_gauge":
-            query = urlencode({"tank": one.tank_id})
+    for concern in concerns:
+        title, label, path = KINDS[concern.kind]
+        if concern.kind == "overdue_log" and concern.year:
+            label, path = _PLACES["unknown_port"]
+        path += (
+            f"?year={concern.year}" if concern.year else f"#period-{concern.period}" if concern.period else ""
+        )
+        message, links = concern.message, [(label, f"/ships/{ship_id}{path}")]
+        if concern.tank_id in names:
+            message = message.replace(f"ank {concern.tank_id} ", f"ank “{names[concern.tank_id]}” ", 1)
+        if visitor.may_change and concern.kind == "dead_gauge":
+            query = urlencode({"tank": concern.tank_id})
             links.append(("Enter a hand sounding", f"/ships/{ship_id}/ledger/new/sounding?{query}"))
-        if visitor.may_change and one.kind == "expiring_certificate":
-            query = urlencode({"tank_id": one.tank_id})
+        if visitor.may_change and concern.kind == "expiring_certificate":
+            query = urlencode({"tank_id": concern.tank_id})
             links.append(("Upload a new table", f"/ships/{ship_id}/tables/upload?{query}"))
-        items.append(Item(title, one.urgent, message, links))
+        items.append(Item(title, concern.urgent, message, links))
     return items
 
 
 def _worst_first(fleet: Sequence[Glance]) -> list[Glance]:
     troubled = [ship for ship in fleet if ship.concerns]
-    return sorted(troubled, key=lambda ship: -sum(one.urgent for one in ship.concerns))
+    return sorted(troubled, key=lambda ship: -sum(concern.urgent for concern in ship.concerns))
 
 
 def _counts(fleet: Sequence[Glance]) -> list[tuple[str, str, int]]:
     """How many ships have each kind of concern."""
-    counts = Counter(kind for ship in fleet for kind in {one.kind for one in ship.concerns})
+    counts = Counter(kind for ship in fleet for kind in {concern.kind for concern in ship.concerns})
     return [(kind, about[0], counts[kind]) for kind, about in KINDS.items() if counts[kind]]
 
 
@@ -108,7 +121,7 @@ def attention_page(
     fleet = glances(work, [ship.id for ship in visitor.fleet(work) if only in ("", ship.id)])
     counts = _counts(fleet)
     for ship in fleet:
-        ship.concerns = [one for one in ship.concerns if kind in (None, one.kind)]
+        ship.concerns = [concern for concern in ship.concerns if kind in (None, concern.kind)]
     troubled = _worst_first(fleet)
     shown = [(ship, _items(work, visitor, ship.ship_id, ship.concerns)) for ship in troubled[offset:][:PAGE]]
     paging = (offset, PAGE, len(troubled))

@@ -105,11 +105,16 @@ def _changed_s(work: Work, ship_id: str, then: Basis, now: Basis) -> Iterator[in
             ).one()
 
 
+def first_change_s(work: Work, ship_id: str, then: Basis, now: Basis) -> int:
+    """The earliest date of the evidence that differs between two bases; `LAST_S` if none does."""
+    return min((at_s for at_s in _changed_s(work, ship_id, then, now) if at_s is not None), default=LAST_S)
+
+
 class Checkpoints:
     """Those that hold for this transaction's view of the ship, and those that it adds."""
 
     def __init__(self, work: Work, ship: ShipDescription, publications: Sequence[Publication]) -> None:
-        self._work, self._ship_id, self._basis = work, ship.id, _basis(work, ship, publications)
+        self._work, self._ship_id, self.basis = work, ship.id, _basis(work, ship, publications)
         self._own = col(Checkpoint.ship_id) == ship.id
         self._stored = work.session.exec(
             select(CheckpointBasis.content).where(CheckpointBasis.ship_id == ship.id)
@@ -118,8 +123,7 @@ class Checkpoints:
         self._kept = 0  # of those added
         self.times_s: list[int] = []
         if self._stored:
-            changes = _changed_s(work, ship.id, Basis.model_validate_json(self._stored), self._basis)
-            changed_s = min((at_s for at_s in changes if at_s is not None), default=LAST_S)
+            changed_s = first_change_s(work, ship.id, Basis.model_validate_json(self._stored), self.basis)
             rows = work.session.exec(
                 select(Checkpoint.at_s, Checkpoint.rests_until_s)
                 .where(self._own)
@@ -180,7 +184,7 @@ class Checkpoints:
         if not (rows := [row.model_dump() for row in self._added[self._kept :]]):
             return
         after_s = self._added[self._kept - 1].at_s if self._kept else self._held_until_s
-        content = self._basis.model_dump_json()
+        content = self.basis.model_dump_json()
         try:
             with (
                 self._work.aside() if self._work.aside else nullcontext(self._work) as work,

@@ -24,12 +24,12 @@ from ..ledger.report import period_of
 from ..storage.models.periods import PeriodRevision
 from ..storage.models.ships import Change
 from ..times import iso
+from .bases import bases_of
 from .changes import checked_reason, log_change, log_lines
 from .freezing import basis_of, input_members, keep_members
 from .frozen import Frozen, RevisionState, closed_periods, get_frozen, periods_over
 from .history import History
 from .shore import Shore, Work
-from .summaries import bases_of
 from .voyages import voyages_of
 
 _SAME_S = 60  # pages show times to the minute
@@ -53,7 +53,7 @@ class Prepared:
     members: dict[str, bytes]
     listed: dict[str, Listed]
     log: list[LogLine]
-    settings: str  # see `summaries.Basis`
+    settings: str  # see `bases.Basis`
 
 
 def _extent(history: History, start_s: int, end_s: int, before: Frozen | None) -> Extent:

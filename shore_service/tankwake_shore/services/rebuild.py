@@ -18,6 +18,7 @@ from .changes import log_change
 from .checkpoints import forget_checkpoints
 from .gaps import Cause
 from .gateways import gateways_of
+from .ship_years import store_years
 from .ships import get_ship, list_ships
 from .shore import Shore, Work
 
@@ -158,4 +159,5 @@ def rebuild(shore: Shore, actor: str, ship_id: str | None = None, *, mend: bool 
         if mend and not any(found.problem for found in checked):
             with shore.writing(actor) as work:
                 forget_checkpoints(work, one)
+                store_years(work, one, [])
             summaries.refresh(shore, one)

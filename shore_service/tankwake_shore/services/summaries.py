@@ -1,4 +1,4 @@
-"""Keeping a stored summary of each ship's books up to date, away from any request.
+"""Keeping a stored summary of each ship's books, and her years, up to date, away from any request.
 
 Nothing marks a summary as outdated. It names what it was made from, and that is compared with what is stored.
 """
@@ -6,57 +6,57 @@ Nothing marks a summary as outdated. It names what it was made from, and that is
 import logging
 import threading
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from sqlmodel import col, func, select
 
 from ..errors import ShoreError, UnavailableError
+from ..fleet.table import Freshness
 from ..heavy_work import heavy_work
-from ..ledger.report import METHOD_VERSION
 from ..ledger.standing import standing_from
-from ..storage.models.gateways import Gateway
-from ..storage.models.packs import Pack
-from ..storage.models.ships import Change, Ship
-from ..storage.models.summaries import Summary
+from ..storage.models.summaries import ShipYear, Summary
+from ..times import LAST_S
+from .bases import Basis as Basis
+from .bases import bases_of as bases_of
 from .history import History
+from .ship_years import renewed_years, store_years, stored_years
 from .ships import get_ship
 from .shore import Shore, Work
 
 INTERVAL_S = 3600  # new scans alone renew a summary no more often than this
+OUTDATED_S = 3 * INTERVAL_S  # a summary that lacks the newest scans serves this long
+AT_ONCE = 500  # ships that one query names
 CLAIM_S = 120  # a ship that was taken on and not finished is left alone at least this long
 _POLL_S = 3
 _REST = 3  # after each ship, times as long as it took: requests keep three quarters of the process
-_LAYOUT = 2  # rises when `Standing` changes
 _ACTOR = "summaries"
 
 _log = logging.getLogger(__name__)
 
 
-class Basis(NamedTuple):
-    """Changes whenever anything changes that a ship's books rest on."""
+def freshness_of(row: Summary | None, basis: Basis, now_s: int) -> Freshness:
+    """How far a stored summary can be relied on, given what the ship's books rest on now."""
+    if row is None or row.content is None or not basis.same_release(row.settings):
+        return "missing"
+    if (row.settings, row.records) == basis:
+        return "current"
+    lately = row.records and now_s - (row.made_s or 0) <= OUTDATED_S
+    return "recent" if row.settings == basis.settings and lately else "outdated"
 
-    settings: str  # the release, the last change that a person made, and the newest pack that is due
-    records: int
 
-    def same_release(self, settings: str) -> bool:
-        return settings.split("/")[:2] == self.settings.split("/")[:2]
+def year_freshness(of_summary: Freshness, due_s: int | None, now_s: int) -> Freshness:
+    """Likewise for a stored year, which lacks the newest scans if it is due at some time."""
+    if due_s is None or of_summary in ("missing", "outdated"):
+        return of_summary
+    return "recent" if now_s - due_s <= OUTDATED_S else "outdated"
 
 
-def bases_of(work: Work, ship_ids: Collection[str] | None = None) -> dict[str, Basis]:
-    due = (Pack.ship_id == Ship.id, Pack.fate == "", Pack.due_s <= work.now_s)
-    query = select(
-        Ship.id,
-        select(func.max(Change.number)).where(Change.ship_id == Ship.id).scalar_subquery(),
-        select(func.max(Pack.version)).where(*due).scalar_subquery(),
-        select(func.sum(Gateway.last_seq)).where(Gateway.ship_id == Ship.id).scalar_subquery(),
-    )
-    rows = work.session.exec(query if ship_ids is None else query.where(col(Ship.id).in_(ship_ids)))
-    return {
-        ship_id: Basis(f"{_LAYOUT}/{METHOD_VERSION}/{change}/{pack}", int(records or 0))
-        for ship_id, change, pack, records in rows
-    }
+def _years_due_s(work: Work, ship_ids: Collection[str] | None) -> dict[str, int]:
+    query = select(ShipYear.ship_id, func.min(ShipYear.due_s)).where(col(ShipYear.due_s).is_not(None))
+    query = query if ship_ids is None else query.where(col(ShipYear.ship_id).in_(ship_ids))
+    rows = work.session.exec(query.group_by(col(ShipYear.ship_id)))
+    return {ship_id: due_s for ship_id, due_s in rows if due_s is not None}
 
 
 def due_ships(work: Work, ship_ids: Collection[str] | None = None) -> list[str]:
@@ -66,18 +66,20 @@ def due_ships(work: Work, ship_ids: Collection[str] | None = None) -> list[str]:
     """
     query = select(Summary.ship_id, Summary.tried_s, Summary.made_s, Summary.settings, Summary.records)  # type: ignore[call-overload]
     rows = work.session.exec(query if ship_ids is None else query.where(col(Summary.ship_id).in_(ship_ids)))
-    stored, found = {row.ship_id: row for row in rows}, []
+    stored, due, years_due_s = {row.ship_id: row for row in rows}, [], _years_due_s(work, ship_ids)
     for ship_id, basis in bases_of(work, ship_ids).items():
         row = stored.get(ship_id)
         if row is None:
-            found.append((False, 0, ship_id))
+            due.append((False, 0, ship_id))
         elif (row.made_s or 0) < row.tried_s and abs(work.now_s - row.tried_s) < CLAIM_S:
             continue
         elif row.settings != basis.settings:
-            found.append((False, row.tried_s, ship_id))
-        elif row.records != basis.records and not (row.records and abs(work.now_s - row.made_s) < INTERVAL_S):
-            found.append((True, row.tried_s, ship_id))
-    return [ship_id for *_, ship_id in sorted(found)]
+            due.append((False, row.tried_s, ship_id))
+        elif years_due_s.get(ship_id, LAST_S) <= work.now_s or (
+            row.records != basis.records and not (row.records and abs(work.now_s - row.made_s) < INTERVAL_S)
+        ):
+            due.append((True, row.tried_s, ship_id))
+    return [ship_id for *_, ship_id in sorted(due)]
 
 
 def _row(work: Work, ship_id: str) -> Summary:
@@ -86,23 +88,28 @@ def _row(work: Work, ship_id: str) -> Summary:
     return row
 
 
-def refresh(shore: Shore, ship_id: str) -> str:
-    """Make one ship's summary now. Returns why its books could not be kept, or nothing."""
-    content, failure = None, ""
+def refresh(shore: Shore, ship_id: str, scans_may_wait: bool = True) -> str:
+    """Make one ship's summary now, and those of her years that are due.
+
+    Returns why its books could not be kept, or nothing.
+    """
+    content, failure, years = None, "", []
     with shore.reading() as work:
         get_ship(work, ship_id)
         made_s, basis = work.now_s, bases_of(work, [ship_id])[ship_id]
+        before = work.session.exec(select(Summary.settings).where(Summary.ship_id == ship_id)).first()
+        stored = stored_years(work, ship_id) if basis.same_release(before or "") else []
         try:
             history = History(work, ship_id)
-            content = standing_from(
-                history.latest(), history.book_findings(), history.report
-            ).model_dump_json()
+            standing = standing_from(history.latest(), history.book_findings(), history.report)
+            years, content = renewed_years(history, stored, scans_may_wait), standing.model_dump_json()
         except ShoreError as error:
             failure = str(error)
     with shore.writing(_ACTOR) as work:
         row = _row(work, ship_id)
         row.made_s = row.tried_s = made_s
         row.settings, row.records, row.content, row.failure = *basis, content, failure
+        store_years(work, ship_id, years)
     return failure
 
 
@@ -110,7 +117,18 @@ def refresh_all(shore: Shore) -> dict[str, str]:
     """Every ship's, due or not. Returns the failures by ship."""
     with shore.reading() as work:
         ship_ids = sorted(bases_of(work))
-    return {ship_id: failure for ship_id in ship_ids if (failure := refresh(shore, ship_id))}
+    return {ship_id: failure for ship_id in ship_ids if (failure := refresh(shore, ship_id, False))}
+
+
+def catch_up(shore: Shore, ship_ids: Sequence[str]) -> None:
+    """Make whatever is stored of these ships current, down to their last scan."""
+    with shore.reading() as work:
+        query = select(Summary.ship_id, Summary.settings, Summary.records)
+        stored = {ship_id: (settings, records) for ship_id, settings, records in work.session.exec(query)}
+        bases, waiting = bases_of(work), _years_due_s(work, None)
+    for ship_id in ship_ids:
+        if stored.get(ship_id) != bases[ship_id] or ship_id in waiting:
+            refresh(shore, ship_id, False)
 
 
 def _claim(shore: Shore, ship_id: str) -> bool:

@@ -52,8 +52,10 @@ EXCHANGES = Lane("exchanges", 6)
 
 # A read that is not named here is taken to be heavy, so a new route is bounded until it is known to be light.
 _LIGHT = re.compile(
-    r"/|/(users|account)(/.*)?|/metrics|/shore-keys?|/ships|/fleet/(add|factors|shore-key)"
-    r"|/ships/\{ship_id\}/(gateway.*|packs|overrides|particulars.*|ledger/(entries|round|new|notes|import).*"
+    r"/|/(users|account|notifications)(/.*)?|/metrics|/shore-keys?|/ships"
+    r"|/fleet(/(add|attention|factors|shore-key|year))?"
+    r"|/ships/\{ship_id\}/(attention|gateway.*|packs|overrides|particulars.*"
+    r"|ledger/(entries|round|new|notes|import).*"
     r"|voyages/(sheet|\{number\}/edit)|tables/(upload|settings))"
 )
 

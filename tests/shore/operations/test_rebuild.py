@@ -25,7 +25,7 @@ def rows(shore):
     return {
         name: sorted(found, key=repr)
         for name, found in everything(shore).items()
-        if name not in ("change", "ship_summary")
+        if name not in ("change", "ship_summary", "ship_year")
     }
 
 
@@ -43,7 +43,7 @@ def test_a_sound_shore_is_left_as_it_is(shore, eventful, tankwake):
         "rows_wrong": 0,
         "problems": [],
     }
-    assert everything(shore) | {"ship_summary": []} == before
+    assert everything(shore) | {"ship_summary": [], "ship_year": []} == before
     assert "no ship other" in tankwake("rebuild", "other").err
 
 

@@ -28,14 +28,13 @@ def attention(
         if watch:
             summaries.keep_fresh(shore, threading.Event(), rest=0)  # until interrupted
         with shore.reading() as work:
-            ids = [get_ship(work, one).id for one in ships] if ships else sorted(summaries.bases_of(work))
-            behind = [one.ship_id for one in glances(work, ids) if refresh and one.freshness != "current"]
-        for ship_id in behind:
-            summaries.refresh(shore, ship_id)
+            ids = [get_ship(work, ship).id for ship in ships] if ships else sorted(summaries.bases_of(work))
+        if refresh:
+            summaries.catch_up(shore, ids)
         with shore.reading() as work:
-            found = glances(work, ids)
+            fleet = glances(work, ids)
     lines = []
-    for one in found:
-        lines.append(f"{one.ship_id}:" + ("" if one.concerns else " nothing needs attention"))
-        lines += [f"  {'!' if concern.urgent else '-'} {concern.message}" for concern in one.concerns]
-    show(as_json, {"ships": [one.model_dump(mode="json") for one in found]}, *lines or ["No ships yet."])
+    for ship in fleet:
+        lines.append(f"{ship.ship_id}:" + ("" if ship.concerns else " nothing needs attention"))
+        lines += [f"  {'!' if concern.urgent else '-'} {concern.message}" for concern in ship.concerns]
+    show(as_json, {"ships": [ship.model_dump(mode="json") for ship in fleet]}, *lines or ["No ships yet."])

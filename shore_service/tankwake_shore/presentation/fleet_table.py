@@ -1,0 +1,97 @@
+"""The fleet's table in words, and as a sheet."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from ..fleet.table import FleetYear, ShipRow
+from ..fleet.year import AMOUNTS
+from ..sheets.writing import OutSheet, Row
+
+NAMES = {
+    "fuel_t": "fuel",
+    "co2_t": "CO2",
+    "cii_rating": "CII",
+    "ets_allowances_t": "allowances",
+    "fueleu_balance_t": "FuelEU balance",
+    "fueleu_penalty_eur": "FuelEU penalty",
+}
+_COLUMNS = {
+    "name": "Ship",
+    "ship_id": "Id",
+    "fuel_t": "Fuel, t",
+    "co2_t": "CO2, t",
+    "co2_expanded_uncertainty_t": "± CO2 (k = 2), t",
+    "cii_rating": "CII rating",
+    "cii_attained": "CII attained",
+    "cii_required": "CII required",
+    "ets_allowances_t": "ETS allowances",
+    "fueleu_balance_t": "FuelEU balance, t CO2e",
+    "fueleu_penalty_eur": "FuelEU penalty, EUR",
+    "coverage_pct": "Coverage, %",
+    "closed_pct": "Closed, %",
+    "mass_basis": "Mass in",
+}
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def closed_words(ship: ShipRow) -> str:
+    """How much of the ship's year is closed, and whether that still matches."""
+    if not ship.closed:
+        return "none" if ship.mass_basis else "–"
+    if not all(period.matches_today for period in ship.closed):
+        return "differs"
+    return "all" if round(ship.closed_pct, 1) == 100 else f"{int(ship.closed_pct)} %"
+
+
+def ship_remarks(ship: ShipRow) -> list[str]:
+    """Why a ship's figures are lacking, partial or nil."""
+    names: dict[tuple[str, str], list[str]] = {}
+    for name, reason in ship.lacking.items():
+        names.setdefault(("No" if getattr(ship, name) is None else "Partial", reason), []).append(NAMES[name])
+    for name, reason in ship.exempt.items():
+        names.setdefault(("Exempt from", reason), []).append(NAMES[name])
+    return [
+        f"{state} {'figures' if len(own) == len(NAMES) else _listed(own)}: {reason.rstrip('.')}."
+        for (state, reason), own in names.items()
+    ]
+
+
+def total_remarks(fleet: FleetYear, most: int | None = None) -> list[str]:
+    """Which ships each total lacks, naming at `most` so many."""
+    ships, totals = {ship.ship_id: ship for ship in fleet.ships}, dict[tuple[str, ...], list[str]]()
+    for name in AMOUNTS:
+        lacked = tuple(
+            ("" if getattr(ships[ship_id], name) is None else "part of ") + ships[ship_id].name
+            for ship_id in fleet.lacks[name]
+        )
+        if lacked:
+            totals.setdefault(lacked, []).append(NAMES[name])
+    remarks = []
+    for lacked, own in totals.items():
+        named = list(lacked[:most])
+        named += [f"{len(lacked) - len(named)} more"] * (len(named) < len(lacked))
+        subject = f"The totals of {_listed(own)} lack" if own[1:] else f"The total of {own[0]} lacks"
+        remarks.append(f"{'Every total lacks' if len(own) == len(AMOUNTS) else subject} {_listed(named)}.")
+    return remarks
+
+
+def _rows(fleet: FleetYear) -> Iterator[Row]:
+    yield [*_COLUMNS.values(), "From", "To", "Measured by", "Closed", "Figures are", "As of", "Remarks"]
+    for ship in fleet.ships:
+        start, end, as_of = (
+            None if time_s is None else datetime.fromtimestamp(time_s, UTC)
+            for time_s in (ship.start, ship.end, ship.as_of)
+        )
+        about = (", ".join(ship.sources), closed_words(ship), ship.freshness, as_of)
+        yield [*(getattr(ship, name) for name in _COLUMNS), start, end, *about, " ".join(ship_remarks(ship))]
+    yield ["Total", *(getattr(fleet, name, None) for name in list(_COLUMNS)[1:])]
+    yield from ([remark] for remark in total_remarks(fleet))
+
+
+def fleet_sheet(fleet: FleetYear) -> OutSheet:
+    """A row for each ship, one of totals, and what those lack."""
+    formats = {column: "0.00" for column, name in enumerate(_COLUMNS) if "_" in name}
+    return OutSheet(f"Fleet {fleet.year}", list(_rows(fleet)), number_formats=formats)

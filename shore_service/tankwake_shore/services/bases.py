@@ -1,0 +1,48 @@
+"""What a ship's books rest on, in a form that is cheap to compare for a whole fleet."""
+
+from collections.abc import Collection
+from functools import cache
+from importlib.metadata import version
+from typing import NamedTuple
+
+from sqlmodel import col, func, select
+
+from ..ledger.report import METHOD_VERSION
+from ..storage.models.gateways import Gateway
+from ..storage.models.packs import Pack
+from ..storage.models.ships import Change, Ship
+from .shore import Work
+
+_LAYOUT = 3  # rises when `Standing`, `YearFigures`, `YearBasis` or `Concern` changes
+
+
+class Basis(NamedTuple):
+    """Changes whenever anything changes that a ship's books rest on."""
+
+    settings: str  # the release, the last change that a person made, and the newest pack that is due
+    records: int
+
+    def same_release(self, settings: str) -> bool:
+        """Whether those settings were stored by this release."""
+        return settings.split("/")[:2] == self.settings.split("/")[:2]
+
+
+@cache
+def _release() -> str:
+    return f"{_LAYOUT} {version('tankwake')}/{METHOD_VERSION}"
+
+
+def bases_of(work: Work, ship_ids: Collection[str] | None = None) -> dict[str, Basis]:
+    """By ship; of all of them unless some are named."""
+    due = (Pack.ship_id == Ship.id, Pack.fate == "", Pack.due_s <= work.now_s)
+    query = select(
+        Ship.id,
+        select(func.max(Change.number)).where(Change.ship_id == Ship.id).scalar_subquery(),
+        select(func.max(Pack.version)).where(*due).scalar_subquery(),
+        select(func.sum(Gateway.last_seq)).where(Gateway.ship_id == Ship.id).scalar_subquery(),
+    )
+    rows = work.session.exec(query if ship_ids is None else query.where(col(Ship.id).in_(ship_ids)))
+    return {
+        ship_id: Basis(f"{_release()}/{change}/{pack}", int(records or 0))
+        for ship_id, change, pack, records in rows
+    }

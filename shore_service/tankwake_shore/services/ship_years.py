@@ -1,0 +1,216 @@
+"""Working out a ship's stored years again, each only when something that it rests on has changed.
+
+A year with voyages takes a second or more. So scans that only carry a year on are taken in once a day, and
+any other change at once.
+"""
+
+import json
+import logging
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from pydantic import BaseModel, TypeAdapter
+from sqlalchemy import exc
+from sqlmodel import col, delete, insert, or_, select
+
+from ..audit.contents import CLOSE, REVISE
+from ..errors import ShoreError
+from ..fleet.concerns import Concern, sentence
+from ..fleet.year import ClosedPeriod, YearFigures, without_figures, year_figures
+from ..fleet.year_concerns import compliance_concerns, period_concerns
+from ..storage.models.periods import PeriodRevision
+from ..storage.models.ships import Change
+from ..storage.models.summaries import ShipYear
+from ..storage.models.voyages import VoyageRow
+from ..times import LAST_S, day_of
+from ..voyages.report import build_emissions_report, period_in_year
+from ..voyages.spans import new_year_s
+from .checkpoints import Basis, first_change_s
+from .history import History
+from .periods import period_state
+from .shore import Work
+from .voyages import voyages_of
+
+SCANS_WAIT_S = 86_400
+CONCERNS = TypeAdapter(list[Concern])
+
+_log = logging.getLogger(__name__)
+
+
+class YearBasis(BaseModel):
+    """What a stored year was made from."""
+
+    books: Basis
+    undated: str  # what bears on every year and not on the books: overrides, and the ship's name and number
+    read_until_s: int  # the ship's last reading
+    rests_until_s: int  # a change to any evidence dated up to then voids it
+    spans_s: tuple[int, int]  # the year, widened to its closed periods
+    has_closed: bool
+
+
+class _Renewal:
+    """One ship's years, as one transaction sees her."""
+
+    def __init__(self, history: History) -> None:
+        self.history, self.work, self.ship_id = history, history.work, history.ship.id
+        self.books, ship = history.checkpoints.basis, history.ship
+        overrides = [override.model_dump() for override in history.factors.overrides]
+        self.undated = json.dumps([ship.name, ship.imo, overrides])
+        read_s = history.latest().timeline.time_s
+        self.read_until_s = int(read_s[-1]) if len(read_s) else 0
+        self._changes_s: dict[str, int] = {}
+        self._closed: dict[int, ClosedPeriod] = {}
+
+    @cached_property
+    def periods_s(self) -> dict[int, tuple[int, int]]:
+        columns = select(PeriodRevision.period, PeriodRevision.start_s, PeriodRevision.end_s)
+        rows = self.work.session.exec(columns.where(PeriodRevision.ship_id == self.ship_id))
+        return {period: (start_s, end_s) for period, start_s, end_s in sorted(rows)}
+
+    def _changed_s(self, then: Basis) -> int:
+        if (key := then.model_dump_json()) not in self._changes_s:
+            self._changes_s[key] = first_change_s(self.work, self.ship_id, then, self.books)
+        return self._changes_s[key]
+
+    def _logged_spans_s(self, then: YearBasis) -> Iterator[tuple[int, int]]:
+        """The times of the voyages, closings and remarks that have changed. None of them moves the books."""
+        action, voyages = col(Change.action), []
+        lines = select(Change.action, Change.detail).where(
+            Change.ship_id == self.ship_id,
+            Change.number > then.books.change,
+            or_(action.endswith(" voyage"), action.endswith(" remark"), action.in_((CLOSE, REVISE))),
+        )
+        for deed, detail in self.work.session.exec(lines).all():
+            if deed.endswith(" voyage"):
+                voyages.append(json.loads(detail)["number"])
+            elif deed in (CLOSE, REVISE):
+                yield self.periods_s[json.loads(detail)["period"]]
+            elif then.has_closed:  # a closing signs the remarks
+                yield 0, LAST_S
+        revisions = select(VoyageRow.first_s, VoyageRow.last_s).where(VoyageRow.ship_id == self.ship_id)
+        for first in range(0, len(voyages), 500):
+            numbers = col(VoyageRow.number).in_(voyages[first : first + 500])
+            yield from self.work.session.exec(revisions.where(numbers)).all()
+
+    def _is_changed_by_hand(self, then: YearBasis) -> bool:
+        if then.undated != self.undated:
+            return True
+        if self._changed_s(then.books.model_copy(update={"records": self.books.records})) < min(
+            then.rests_until_s + 1, LAST_S
+        ):
+            return True
+        start_s, end_s = then.spans_s
+        return then.books.change != self.books.change and any(
+            first_s <= end_s and last_s >= start_s for first_s, last_s in self._logged_spans_s(then)
+        )
+
+    def carried(self, row: ShipYear, scans_may_wait: bool) -> ShipYear | None:
+        """The stored year as it can be kept, or None if it must be worked out again."""
+        then = YearBasis.model_validate_json(row.basis)
+        if self._is_changed_by_hand(then):
+            return None
+        if (changed_s := self._changed_s(then.books)) > min(then.rests_until_s, LAST_S - 1):
+            basis = then.model_copy(update={"books": self.books}).model_dump_json()
+            return ShipYear.model_validate(row, update={"basis": basis, "due_s": None})
+        due_s = row.made_s + SCANS_WAIT_S
+        carry_on = then.read_until_s <= changed_s and self.read_until_s < then.read_until_s + SCANS_WAIT_S
+        if scans_may_wait and carry_on and self.work.now_s < due_s:
+            return ShipYear.model_validate(row, update={"due_s": due_s})
+        return None
+
+    def _closed_period(self, period: int) -> ClosedPeriod:
+        if period not in self._closed:
+            state = period_state(self.work, self.ship_id, period)
+            self._closed[period] = ClosedPeriod(
+                period=period,
+                revision=state.revisions[-1].revision,
+                start=state.start,
+                end=state.end,
+                matches_today=state.matches_today,
+            )
+        return self._closed[period]
+
+    def _figures(
+        self, year: int, periods: Sequence[int], before: list[Concern]
+    ) -> tuple[YearFigures, list[Concern]]:
+        history, closed = self.history, [self._closed_period(period) for period in periods]
+        evidence = history.evidence(new_year_s(year), new_year_s(year + 1))
+        period_s = period_in_year(evidence, year)
+        voyages = voyages_of(self.work, self.ship_id, *period_s)
+        report = build_emissions_report(
+            evidence, voyages, history.factors.fresh(), *period_s, cross_checks=False
+        )
+        # A breach has not cleared just because the ledger is blocked.
+        concerns = [*(compliance_concerns(report) if report.years else before), *period_concerns(closed)]
+        return year_figures(year, report, history.report(*period_s).quality, closed), concerns
+
+    def made(self, year: int, stored: ShipYear | None) -> ShipYear:
+        """The year worked out anew. If that fails it has no figures, and says why."""
+        start_s, end_s, rests_until_s = new_year_s(year), new_year_s(year + 1), LAST_S
+        periods = {
+            period: span_s
+            for period, span_s in self.periods_s.items()
+            if span_s[0] < end_s and span_s[1] > start_s
+        }
+        times_s = [start_s, end_s, *(time_s for span_s in periods.values() for time_s in span_s)]
+        before = CONCERNS.validate_json(stored.concerns) if stored else []
+        before = [concern for concern in before if concern.kind not in ("changed_period", "not_checked")]
+        try:
+            figures, concerns = self._figures(year, list(periods), before)
+            rests_until_s = self.history.latest(max(times_s)).needed_until_s(max(times_s)) or LAST_S
+        except exc.SQLAlchemyError:
+            raise
+        except Exception as error:  # one year must not hold up the others, or the ship's summary
+            cause = str(error) if isinstance(error, ShoreError) else "the service failed; see its log"
+            if not isinstance(error, ShoreError):
+                _log.exception("the figures of ship %s for %s could not be made", self.ship_id, year)
+            message = sentence(f"its figures for {year} cannot be worked out: {cause}")
+            figures = without_figures(cause)
+            concerns = [*before, Concern(kind="not_checked", urgent=True, message=message, subject=str(year))]
+        self.history.forget_windows()
+        basis = YearBasis(
+            books=self.books,
+            undated=self.undated,
+            read_until_s=self.read_until_s,
+            rests_until_s=rests_until_s,
+            spans_s=(min(times_s), max(times_s)),
+            has_closed=bool(periods),
+        )
+        return ShipYear(
+            ship_id=self.ship_id,
+            year=year,
+            made_s=self.work.now_s,
+            basis=basis.model_dump_json(),
+            figures=figures.model_dump_json(),
+            concerns=CONCERNS.dump_json(concerns).decode(),
+        )
+
+
+def renewed_years(history: History, stored: Sequence[ShipYear], scans_may_wait: bool) -> list[ShipYear]:
+    """Every year in which the ship has readings or a closed period: kept where it holds, or else made."""
+    renewal, before = _Renewal(history), {row.year: row for row in stored}
+    kept = {year: renewal.carried(row, scans_may_wait) for year, row in before.items()}
+    spans_s = list(renewal.periods_s.values())
+    if kept and kept[min(kept)]:  # an earlier reading would have voided it
+        spans_s.append((new_year_s(min(kept)), renewal.read_until_s))
+    elif read_s := history.read_span_s():
+        spans_s.append(read_s)
+    years = {
+        year
+        for start_s, end_s in spans_s
+        for year in range(day_of(start_s).year, day_of(max(end_s - 1, start_s)).year + 1)
+    }
+    return [kept.get(year) or renewal.made(year, before.get(year)) for year in sorted(years)]
+
+
+def stored_years(work: Work, ship_id: str) -> list[ShipYear]:
+    """As they were last written, whether or not they still hold."""
+    return list(work.session.exec(select(ShipYear).where(ShipYear.ship_id == ship_id)))
+
+
+def store_years(work: Work, ship_id: str, years: Sequence[ShipYear]) -> None:
+    """Replace all of the ship's."""
+    connection = work.session.connection()
+    connection.execute(delete(ShipYear).where(col(ShipYear.ship_id) == ship_id))
+    if years:
+        connection.execute(insert(ShipYear), [year.model_dump() for year in years])

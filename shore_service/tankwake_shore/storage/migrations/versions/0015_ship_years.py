@@ -1,0 +1,20 @@
+"""Keep each ship's figures by year, for the fleet's table."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0015_ship_years"
+down_revision = "0014_checkpoints"
+
+
+def upgrade() -> None:
+    op.create_table(
+        "ship_year",
+        sa.Column("ship_id", sa.String(), sa.ForeignKey("ship.id"), primary_key=True),
+        sa.Column("year", sa.Integer(), primary_key=True),
+        sa.Column("made_s", sa.BigInteger(), nullable=False),
+        sa.Column("due_s", sa.BigInteger(), nullable=True),
+        sa.Column("basis", sa.String(), nullable=False),
+        sa.Column("figures", sa.String(), nullable=False),
+        sa.Column("concerns", sa.String(), nullable=False),
+    )
