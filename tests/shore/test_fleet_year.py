@@ -156,7 +156,13 @@ def test_a_breach_a_poor_rating_and_a_changed_period_need_attention_even_while_t
         periods.revise_period(work, "box", 1, "the control area")
     summaries.refresh(shore, "box")
     assert set(concerns(shore)) == {"sulphur_breach", "poor_cii"}
-    fault = {"kind": "gauge_fault", "tank": "gasoil", "start": iso(at(0)), "end": iso(at(120))}
+    fault = {
+        "kind": "gauge_fault",
+        "reason": "stuck",
+        "tank": "gasoil",
+        "start": iso(at(0)),
+        "end": iso(at(120)),
+    }
     with shore.writing("test") as work:
         ledger.add_entry(work, "box", parse_entry(fault))
     summaries.refresh(shore, "box")

@@ -72,7 +72,7 @@ def fleet(
     show(
         as_json,
         totals.model_dump(mode="json"),
-        f"The fleet in {totals.year}, in tonnes, allowances and euros. A negative FuelEU balance is a deficit.",
+        f"The fleet in {totals.year}: tonnes, allowances and euros. A negative FuelEU balance is a deficit.",
         table(_HEADINGS, rows),
         *total_remarks(totals),
         *(f"{ship.name}: {' '.join(remarks)}" for ship in totals.ships if (remarks := ship_remarks(ship))),
