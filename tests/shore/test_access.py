@@ -77,7 +77,7 @@ def test_each_role_can_do_what_it_should_and_no_more(app, shore, values, role):
     read = []
     for method, path, response in walk(app, "visitor", values):
         changes = method != "GET" and not path.startswith((*OWN_AFFAIRS, "/api/estimates/"))
-        manages = path.startswith(("/users", "/api/users"))
+        manages = path.startswith(("/users", "/api/users", "/notifications", "/api/notifications"))
         if (changes and role == "auditor") or (manages and role != "administrator") or path in FOR_ALL_SHIPS:
             assert response.status_code == 403, (method, path)
             continue

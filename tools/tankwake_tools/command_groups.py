@@ -10,6 +10,7 @@ _GROUPS = {
     "gateway": "Install, check and enrol gateways.",
     "key": "Rotate the shore's signing key.",
     "ledger": "Deliveries, discharges and periods.",
+    "notify": "Be told by mail or webhook what needs attention.",
     "pack": "Publish what gateways compute with.",
     "ship": "Describe ships.",
     "table": "Import, calibrate, look up and publish capacity tables.",

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from ..ledger.entries import Moment
+from ..ships.description import ShipDescription
 
 Kind = Literal[
     "silent_gateway",
@@ -66,6 +67,11 @@ class Concern(BaseModel):
         """The same for as long as the matter lasts, however its figures and words change."""
         names = (self.finding, self.tank_id, self.year, self.period, self.subject)
         return "/".join([self.kind, *(str(name) for name in names if name)])
+
+    def naming_tank(self, ship: ShipDescription) -> str:
+        """The message, with the tank's name in place of its id."""
+        name = next((tank.name for tank in ship.tanks if tank.id == self.tank_id), "")
+        return self.message.replace(f"ank {self.tank_id} ", f"ank “{name}” ", 1) if name else self.message
 
 
 def sentence(text: str) -> str:

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from ..fleet.concerns import TITLES, Concern, Kind
 from ..services.attention import Glance, glances
+from ..services.recipients import list_recipients
 from ..services.ships import get_ship
 from ..services.shore import Work
 from ..web.access import ReadingDep, Visitor, VisitorDep
@@ -54,8 +55,7 @@ class Item:
 
 
 def _items(work: Work, visitor: Visitor, ship_id: str, concerns: Sequence[Concern]) -> list[Item]:
-    tanks = get_ship(work, ship_id).tanks if any(concern.tank_id for concern in concerns) else []
-    names, items = {tank.id: tank.name for tank in tanks if tank.name}, []
+    ship, items = get_ship(work, ship_id), []
     for concern in concerns:
         title, label, path = KINDS[concern.kind]
         if concern.kind == "overdue_log" and concern.year:
@@ -63,9 +63,7 @@ def _items(work: Work, visitor: Visitor, ship_id: str, concerns: Sequence[Concer
         path += (
             f"?year={concern.year}" if concern.year else f"#period-{concern.period}" if concern.period else ""
         )
-        message, links = concern.message, [(label, f"/ships/{ship_id}{path}")]
-        if concern.tank_id in names:
-            message = message.replace(f"ank {concern.tank_id} ", f"ank “{names[concern.tank_id]}” ", 1)
+        message, links = concern.naming_tank(ship), [(label, f"/ships/{ship_id}{path}")]
         if visitor.may_change and concern.kind == "dead_gauge":
             query = urlencode({"tank": concern.tank_id})
             links.append(("Enter a hand sounding", f"/ships/{ship_id}/ledger/new/sounding?{query}"))
@@ -98,6 +96,8 @@ def fleet_page(
         request,
         "fleet.html",
         fleet_size=len(fleet),
+        failing=visitor.is_administrator
+        and any(recipient.failure for recipient in list_recipients(work, visitor.ships)),
         troubled=len(troubled),
         counts=_counts(fleet),
         foremost=[

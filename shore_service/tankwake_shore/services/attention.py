@@ -18,7 +18,7 @@ from ..fleet.concerns import sentence
 from ..fleet.table import Freshness as Freshness
 from ..ledger.entries import Moment
 from ..ledger.findings import Finding
-from ..ledger.standing import FuelInStock, Standing, YearSoFar
+from ..ledger.standing import FINDINGS_KEPT, FuelInStock, Standing, YearSoFar
 from ..storage.models.gateways import Gap, Gateway
 from ..storage.models.packs import Pack
 from ..storage.models.ships import Ship
@@ -38,6 +38,13 @@ GAP_SHOWN_S = 30 * DAY_S
 LOG_OVERDUE_S = 3 * DAY_S  # a weekend's logs may come on Monday
 LOG_URGENT_S = 7 * DAY_S
 
+_WITHOUT_SUMMARY: tuple[Kind, ...] = (
+    "silent_gateway",
+    "gateway_trouble",
+    "expiring_certificate",
+    "pack_not_taken",
+    "recorded_gap",
+)
 _OF_FINDING: dict[str, Kind] = {
     "proposed_bunkering": "unexplained_stock",
     "unexplained_rise": "unexplained_stock",
@@ -65,6 +72,20 @@ class Glance(BaseModel):
     as_of: Moment | None
     stock: list[FuelInStock] = []
     year: YearSoFar | None = None
+
+    def is_sure_of(self, concern: Concern) -> bool:
+        """Whether the concern's presence or absence here tells how things stand now."""
+        if concern.kind in _WITHOUT_SUMMARY:
+            return True
+        checked = self.freshness in ("current", "recent")
+        if concern.kind == "not_checked":  # which is no news while the summary is merely being renewed
+            return concern.urgent and (checked or concern in self.concerns)
+        if concern.finding and concern not in self.concerns:  # newer ones may have crowded it out
+            kind = concern.finding.partition(":")[0] + ":"
+            return (
+                checked and sum((own.finding or "").startswith(kind) for own in self.concerns) < FINDINGS_KEPT
+            )
+        return checked
 
 
 def _about_gateways(gateways: Sequence[Gateway], now_s: int) -> Iterator[Concern]:

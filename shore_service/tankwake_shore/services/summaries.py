@@ -7,7 +7,7 @@ import logging
 import threading
 import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 from sqlmodel import col, func, select
 
@@ -17,6 +17,7 @@ from ..heavy_work import heavy_work
 from ..ledger.standing import standing_from
 from ..storage.models.summaries import ShipYear, Summary
 from ..times import LAST_S
+from .background import in_background
 from .bases import Basis as Basis
 from .bases import bases_of as bases_of
 from .history import History
@@ -120,15 +121,16 @@ def refresh_all(shore: Shore) -> dict[str, str]:
     return {ship_id: failure for ship_id in ship_ids if (failure := refresh(shore, ship_id, False))}
 
 
-def catch_up(shore: Shore, ship_ids: Sequence[str]) -> None:
-    """Make whatever is stored of these ships current, down to their last scan."""
+def catch_up(shore: Shore, ship_ids: Sequence[str], scans_may_wait: bool = False) -> None:
+    """Make what is stored of these ships current; with `scans_may_wait`, their years only when due."""
     with shore.reading() as work:
         query = select(Summary.ship_id, Summary.settings, Summary.records)
         stored = {ship_id: (settings, records) for ship_id, settings, records in work.session.exec(query)}
-        bases, waiting = bases_of(work), _years_due_s(work, None)
+        bases, due_s = bases_of(work), _years_due_s(work, None)
+    by_s = work.now_s if scans_may_wait else LAST_S - 1
     for ship_id in ship_ids:
-        if stored.get(ship_id) != bases[ship_id] or ship_id in waiting:
-            refresh(shore, ship_id, False)
+        if stored.get(ship_id) != bases[ship_id] or due_s.get(ship_id, LAST_S) <= by_s:
+            refresh(shore, ship_id, scans_may_wait)
 
 
 def _claim(shore: Shore, ship_id: str) -> bool:
@@ -184,14 +186,6 @@ def keep_fresh(shore: Shore, stop: threading.Event, rest: float = _REST) -> None
             _log.warning("summaries are not being renewed: %s", error)
 
 
-@contextmanager
-def refreshing(shore: Shore) -> Iterator[None]:
+def refreshing(shore: Shore) -> AbstractContextManager[None]:
     """Keep the summaries fresh from a thread."""
-    stop = threading.Event()
-    thread = threading.Thread(target=keep_fresh, args=(shore, stop), name="summaries", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+    return in_background("summaries", lambda stop: keep_fresh(shore, stop))

@@ -30,7 +30,7 @@ CSRF_FIELD = "csrf"
 _READING = ("GET", "HEAD")
 # The first step of a path, after any /api. Posting to these changes nothing but the user's own account.
 _FOR_EVERY_ROLE = ("account", "estimates", "logout")
-_FOR_ADMINISTRATORS = ("users",)
+_FOR_ADMINISTRATORS = ("users", "notifications")
 
 _bearer = HTTPBearer(auto_error=False, description="An API token, or the token from /api/login")
 _NO_RESPONSE = Response()  # FastAPI passes the request's own
@@ -140,7 +140,7 @@ async def admit(request: Request) -> Visitor:
         raise NotFoundError(f"there is no ship {ship_id}")
     area = path_of(request).removeprefix("/api/").lstrip("/").partition("/")[0]
     if area in _FOR_ADMINISTRATORS and not visitor.is_administrator:
-        raise ForbiddenError("only an administrator can manage users")
+        raise ForbiddenError(f"only an administrator can manage {area}")
     if request.method not in _READING:
         if not bearer:
             check_origin(request)

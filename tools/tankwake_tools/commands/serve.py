@@ -28,8 +28,10 @@ def serve(
         bool, typer.Option(help="Renew the fleet page's summaries; or run `tankwake attention --watch`.")
     ] = True,
     data_dir: DataDir = DEFAULT_DATA_DIR,
+    notify: Annotated[bool, typer.Option(help="Send notifications; or run `tankwake notify send`.")] = True,
 ) -> None:
     """Run the shore service. Set TANKWAKE_DATABASE_URL for PostgreSQL. The log goes to standard output."""
+    from tankwake_shore.services.notifying import notifying
     from tankwake_shore.services.summaries import refreshing
     from tankwake_shore.storage.database import describe
     from tankwake_shore.web import server
@@ -38,5 +40,5 @@ def serve(
     with closing(open_shore(data_dir, create=True)) as shore, server.listen(host, port) as listener:
         where = f"{describe(shore.engine.url)} at {server.url_of(listener)}"
         progress.print(f"Serving {where}; `tankwake user add` makes a login.")
-        with refreshing(shore) if summaries else nullcontext():
+        with refreshing(shore) if summaries else nullcontext(), notifying(shore) if notify else nullcontext():
             server.serve(shore, listener, workers, proxies, log_level)

@@ -3,8 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0015_ship_years"
-down_revision = "0014_checkpoints"
+revision = "0016_ship_years"
+down_revision = "0015_form_answers"
 
 
 def upgrade() -> None:
