@@ -215,7 +215,7 @@ def test_a_change_renews_only_the_years_that_rest_on_it(shore, two_years, made):
         entry = parse_entry({"kind": "drain", "fuel": "HFO", "mass_t": 0.1} | times)
         return lambda work: ledger.add_entry(work, "box", entry)
 
-    content = sailing.voyage_content(sailing.FIRST, "MACAS", "PTLIS", -200)
+    content = sailing.voyage_content(sailing.FIRST, "MACAS", "PTLIS", -2400)
     moved = sailing.voyage_content(sailing.FIRST, "MACAS", "PTLIS", 200)
     assert renewed_by(drain(400)) == [2026]
     assert renewed_by(drain(-100)) == [2025, 2026]

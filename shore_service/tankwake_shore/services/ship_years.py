@@ -11,28 +11,32 @@ from functools import cached_property
 
 from pydantic import BaseModel, TypeAdapter
 from sqlalchemy import exc
-from sqlmodel import col, delete, insert, or_, select
+from sqlmodel import col, delete, insert, select
 
 from ..audit.contents import CLOSE, REVISE
 from ..errors import ShoreError
 from ..fleet.concerns import Concern, sentence
 from ..fleet.year import ClosedPeriod, YearFigures, without_figures, year_figures
 from ..fleet.year_concerns import compliance_concerns, period_concerns
+from ..ledger.entries import KINDS
 from ..storage.models.periods import PeriodRevision
 from ..storage.models.ships import Change
 from ..storage.models.summaries import ShipYear
 from ..storage.models.voyages import VoyageRow
 from ..times import LAST_S, day_of
-from ..voyages.report import build_emissions_report, period_in_year
 from ..voyages.spans import new_year_s
 from .checkpoints import Basis, first_change_s
+from .emissions import report_from
 from .history import History
 from .periods import period_state
 from .shore import Work
-from .voyages import voyages_of
 
 SCANS_WAIT_S = 86_400
 CONCERNS = TypeAdapter(list[Concern])
+_UNSETTLED_S = LAST_S - 1  # any later evidence can still change the year
+_CALLS_REACH_S = 90 * 86_400  # a voyage can tell which port those this near it were bound for
+# What the log's lines are about, where they change dated evidence or no figure at all.
+_DATED_BY_BOOKS = {*KINDS, "pack", "back table", "table draft", "gateway"}
 
 _log = logging.getLogger(__name__)
 
@@ -41,7 +45,6 @@ class YearBasis(BaseModel):
     """What a stored year was made from."""
 
     books: Basis
-    undated: str  # what bears on every year and not on the books: overrides, and the ship's name and number
     read_until_s: int  # the ship's last reading
     rests_until_s: int  # a change to any evidence dated up to then voids it
     spans_s: tuple[int, int]  # the year, widened to its closed periods
@@ -53,9 +56,7 @@ class _Renewal:
 
     def __init__(self, history: History) -> None:
         self.history, self.work, self.ship_id = history, history.work, history.ship.id
-        self.books, ship = history.checkpoints.basis, history.ship
-        overrides = [override.model_dump() for override in history.factors.overrides]
-        self.undated = json.dumps([ship.name, ship.imo, overrides])
+        self.books = history.checkpoints.basis
         read_s = history.latest().timeline.time_s
         self.read_until_s = int(read_s[-1]) if len(read_s) else 0
         self._changes_s: dict[str, int] = {}
@@ -73,31 +74,35 @@ class _Renewal:
         return self._changes_s[key]
 
     def _logged_spans_s(self, then: YearBasis) -> Iterator[tuple[int, int]]:
-        """The times of the voyages, closings and remarks that have changed. None of them moves the books."""
-        action, voyages = col(Change.action), []
-        lines = select(Change.action, Change.detail).where(
-            Change.ship_id == self.ship_id,
-            Change.number > then.books.change,
-            or_(action.endswith(" voyage"), action.endswith(" remark"), action.in_((CLOSE, REVISE))),
-        )
-        for deed, detail in self.work.session.exec(lines).all():
-            if deed.endswith(" voyage"):
-                voyages.append(json.loads(detail)["number"])
-            elif deed in (CLOSE, REVISE):
-                yield self.periods_s[json.loads(detail)["period"]]
-            elif then.has_closed:  # a closing signs the remarks
+        """The times that the log's newer lines bear on, beyond what the books date by themselves.
+
+        A kind of line that is not known here bears on all times.
+        """
+        newer = (Change.ship_id == self.ship_id, Change.number > then.books.change)
+        for action in self.work.session.exec(select(Change.action).where(*newer).distinct()).all():
+            details = select(Change.detail).where(*newer, Change.action == action)
+            noun = action.partition(" ")[2]
+            if noun == "voyage":
+                numbers = [json.loads(detail)["number"] for detail in self.work.session.exec(details)]
+                yield from self._voyage_spans_s(numbers)
+            elif action in (CLOSE, REVISE):
+                periods = [json.loads(detail)["period"] for detail in self.work.session.exec(details)]
+                yield from (self.periods_s[period] for period in periods)
+            elif noun not in _DATED_BY_BOOKS or (
+                noun == "remark" and then.has_closed
+            ):  # a closing signs remarks
                 yield 0, LAST_S
+
+    def _voyage_spans_s(self, numbers: Sequence[int]) -> Iterator[tuple[int, int]]:
         revisions = select(VoyageRow.first_s, VoyageRow.last_s).where(VoyageRow.ship_id == self.ship_id)
-        for first in range(0, len(voyages), 500):
-            numbers = col(VoyageRow.number).in_(voyages[first : first + 500])
-            yield from self.work.session.exec(revisions.where(numbers)).all()
+        for first in range(0, len(numbers), 500):
+            some = revisions.where(col(VoyageRow.number).in_(numbers[first : first + 500]))
+            for first_s, last_s in self.work.session.exec(some).all():
+                yield first_s - _CALLS_REACH_S, last_s + _CALLS_REACH_S
 
     def _is_changed_by_hand(self, then: YearBasis) -> bool:
-        if then.undated != self.undated:
-            return True
-        if self._changed_s(then.books.model_copy(update={"records": self.books.records})) < min(
-            then.rests_until_s + 1, LAST_S
-        ):
+        but_for_scans = then.books.model_copy(update={"records": self.books.records})
+        if self._changed_s(but_for_scans) <= then.rests_until_s:
             return True
         start_s, end_s = then.spans_s
         return then.books.change != self.books.change and any(
@@ -109,7 +114,7 @@ class _Renewal:
         then = YearBasis.model_validate_json(row.basis)
         if self._is_changed_by_hand(then):
             return None
-        if (changed_s := self._changed_s(then.books)) > min(then.rests_until_s, LAST_S - 1):
+        if (changed_s := self._changed_s(then.books)) > then.rests_until_s:
             basis = then.model_copy(update={"books": self.books}).model_dump_json()
             return ShipYear.model_validate(row, update={"basis": basis, "due_s": None})
         due_s = row.made_s + SCANS_WAIT_S
@@ -135,18 +140,14 @@ class _Renewal:
     ) -> tuple[YearFigures, list[Concern]]:
         history, closed = self.history, [self._closed_period(period) for period in periods]
         evidence = history.evidence(new_year_s(year), new_year_s(year + 1))
-        period_s = period_in_year(evidence, year)
-        voyages = voyages_of(self.work, self.ship_id, *period_s)
-        report = build_emissions_report(
-            evidence, voyages, history.factors.fresh(), *period_s, cross_checks=False
-        )
+        report = report_from(self.work, evidence, year=str(year))
         # A breach has not cleared just because the ledger is blocked.
         concerns = [*(compliance_concerns(report) if report.years else before), *period_concerns(closed)]
-        return year_figures(year, report, history.report(*period_s).quality, closed), concerns
+        return year_figures(year, report, history.report(report.start, report.end).quality, closed), concerns
 
     def made(self, year: int, stored: ShipYear | None) -> ShipYear:
         """The year worked out anew. If that fails it has no figures, and says why."""
-        start_s, end_s, rests_until_s = new_year_s(year), new_year_s(year + 1), LAST_S
+        start_s, end_s, rests_until_s = new_year_s(year), new_year_s(year + 1), _UNSETTLED_S
         periods = {
             period: span_s
             for period, span_s in self.periods_s.items()
@@ -157,7 +158,7 @@ class _Renewal:
         before = [concern for concern in before if concern.kind not in ("changed_period", "not_checked")]
         try:
             figures, concerns = self._figures(year, list(periods), before)
-            rests_until_s = self.history.latest(max(times_s)).needed_until_s(max(times_s)) or LAST_S
+            rests_until_s = self.history.latest(max(times_s)).needed_until_s(max(times_s)) or _UNSETTLED_S
         except exc.SQLAlchemyError:
             raise
         except Exception as error:  # one year must not hold up the others, or the ship's summary
@@ -170,7 +171,6 @@ class _Renewal:
         self.history.forget_windows()
         basis = YearBasis(
             books=self.books,
-            undated=self.undated,
             read_until_s=self.read_until_s,
             rests_until_s=rests_until_s,
             spans_s=(min(times_s), max(times_s)),
