@@ -1,5 +1,6 @@
 """The manual against the product: links resolve, commands and flags exist, and the engineer's steps run."""
 
+import pkgutil
 import re
 import shlex
 import shutil
@@ -12,6 +13,7 @@ from tankwake_tools import cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PYTHON = ROOT / "docs/reference/python.md"
 FENCED = re.compile(r"^```\w*\n(.*?)^```", re.DOTALL | re.MULTILINE)
 PYTEST_FLAGS = {"--keep-flash"}
 
@@ -116,13 +118,22 @@ def test_the_readmes_own_ship_reaches_a_bundle_that_verifies_in_ten_commands(tmp
     printed = run_steps(steps, tmp_path, monkeypatch, capsys)
     co2_t = 171.6 * 3.114 + 15.6 * 3.206  # the tonnes from which the log was worked out
     assert float(re.search(r"^CO2 ([\d.]+) t", printed, re.MULTILINE)[1]) == pytest.approx(co2_t, rel=0.001)
+    exec(FENCED.search(PYTHON.read_text(encoding="utf-8"))[1], {})
+    assert f"`{capsys.readouterr().out.strip()}`" in prose(PYTHON)
+
+
+def test_the_python_names_exist():
+    names = re.findall(r"`((?:[a-z_]+\.)+\w+)`", prose(PYTHON).partition("| To |")[2])
+    assert len(names) > 15
+    assert all(callable(pkgutil.resolve_name(f"tankwake_shore.{name}")) for name in names)
 
 
 def test_the_engineers_steps_run_up_to_the_gateway(tmp_path, monkeypatch, capsys):
     steps = commands("docs/engineer.md")
     steps = steps[: steps.index("tankwake gateway enrol example gateway-ID.pem")]
-    needing_more = ("voyage", "emissions", "user", "serve")  # a sheet of voyages, a password or a terminal
+    needing_more = ("user", "serve")  # a password or a terminal
     steps = [step for step in steps if step.split()[1] not in needing_more]
     printed = run_steps(steps, tmp_path, monkeypatch, capsys)
     assert "130.000 m3" in printed  # the book's cell for 250 cm and 2 m of trim
+    assert re.search(r"Input: delivery 76 corrected.*?CO2, t .*? -4\.671", printed, re.DOTALL)  # 1.5 t of HFO
     assert "Published pack 1 for example" in printed

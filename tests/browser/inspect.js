@@ -10,6 +10,9 @@
   const faults = [];
   const root = document.documentElement;
   if (root.scrollWidth > root.clientWidth) faults.push(`scrolls sideways: ${root.scrollWidth} px`);
+  for (const cell of all("td.key")) {
+    if (cell.getBoundingClientRect().right > root.clientWidth) faults.push(`out of sight: ${brief(cell)}`);
+  }
   for (const one of controls) {
     const words = one.matches("input, select, textarea")
       ? [...one.labels].flatMap((label) => [...label.childNodes]).filter((node) => node !== one)

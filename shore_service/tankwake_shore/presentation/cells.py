@@ -39,7 +39,7 @@ def _figure_text(value: float, expanded: float, *, floor: bool) -> str:
     decimals = _decimals(expanded, 2)
     if floor and value:
         shown = _digits(value, min(decimals, _decimals(value, 3)))
-        return f"{shown} ± over {100 * expanded / abs(value):.1f} %"
+        return f"{shown} (uncertain by {100 * expanded / abs(value):.1f} % or more)"
     return f"{_digits(value, decimals)} ± {_digits(expanded, decimals)}"
 
 

@@ -20,6 +20,14 @@ from .revisions import Register
 from .voyages import VOYAGE_REGISTER
 
 _MOST = 10
+_DONE = {
+    **{
+        verb: verb.removesuffix("e") + "ed"
+        for verb in ("enter", "correct", "change", "publish", "schedule", "redate", "restore")
+    },
+    "withdraw": "withdrawn",
+    "override": "overridden",
+}
 _NEIGHBOUR_S = 86_400  # the voyage next to a period says where the period's own began or ended
 
 
@@ -80,7 +88,7 @@ def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
             )
         elif line.action == "describe ship":
             what, fields = (
-                "change the ship file",
+                "change ship file",
                 record_differences(_described_before(frozen, line), facts["description"]),
             )
         elif line.action.endswith(" factor"):
@@ -92,7 +100,11 @@ def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
                 f"tank {change}" if ": " in change else change for change in packs.get(facts["version"], [])
             ]
         if fields is not None:
-            name = f"{what} {facts.get('number', facts.get('version', ''))}".strip()
+            verb, _, noun = what.partition(" ")
+            name = (
+                f"{noun} {facts.get('number', facts.get('version', ''))}".strip()
+                + f" {_DONE.get(verb, verb)}"
+            )
             yield ChangedInput(name, line.actor, line.time_s, facts.get("reason", ""), fields, details)
 
 
@@ -102,7 +114,7 @@ def _between(frozen: Frozen, after: int, up_to: int | None) -> list[ChangedInput
         query = query.where(Change.number <= up_to)
     lines = frozen.work.session.exec(query.order_by(col(Change.number))).all()
     # An import adds hundreds of entries, which must not hide one correction.
-    inputs = sorted(_inputs(frozen, lines), key=lambda changed: changed.what.startswith("enter "))
+    inputs = sorted(_inputs(frozen, lines), key=lambda changed: changed.what.endswith(" entered"))
     if len(inputs) > _MOST + 1:
         inputs[_MOST:] = [ChangedInput(f"and {len(inputs) - _MOST} more, which the log lists")]
     return inputs

@@ -74,9 +74,7 @@ def test_a_closed_report_keeps_its_voyages_and_a_revision_says_what_changed(shor
     client.post("/api/ships/box/periods/1/revisions", json={"reason": "the port"})
     for shown in (drifting, text_of(client.get("/ships/box/periods"))):
         lead = shown.partition("Other differences")[0]
-        assert re.search(
-            f"Correct voyage 1 : she left Rotterdam.*from {route} to NLRTM.*EU ETS allowances", lead
-        )
+        assert re.search(f"Voyage 1 corrected : she left Rotterdam.*{route} → NLRTM.*EU ETS allowances", lead)
         assert not re.search(r" [+-]?0\.000 (?![\d+-])", lead)
 
     # The note pumps 47.5 t from 73.6 h to 73.9 h, between the scans at 73.5 h and 74 h.

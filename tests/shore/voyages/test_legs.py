@@ -264,7 +264,7 @@ def test_a_heel_that_may_have_been_diluted_proves_no_breach(heel_t, verdict):
 
 def test_a_figure_shows_no_more_digits_than_it_knows():
     assert text_of(Figure(17_311, 1815)) == "17\u202f300 ± 3\u202f600"
-    assert text_of(Figure(0.036265, 0.000037, notes=(U_NOT_KNOWN,))) == "0.0363 ± over 0.2 %"
+    assert text_of(Figure(0.036265, 0.000037, notes=(U_NOT_KNOWN,))) == "0.0363 (uncertain by 0.2 % or more)"
     assert text_of(Figure(2, 0.05, ("a leg",))) == "2.00 ± 0.10 (partial)"
 
 

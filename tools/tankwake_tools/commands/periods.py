@@ -16,6 +16,7 @@ from .report import End, Start
 
 if TYPE_CHECKING:
     from tankwake_shore.audit.differences import Difference
+    from tankwake_shore.services.changed_inputs import ChangedInput
     from tankwake_shore.services.closing import Prepared
     from tankwake_shore.services.periods import RevisionState
     from tankwake_shore.services.shore import Work
@@ -35,7 +36,14 @@ def difference_lines(found: Sequence["Difference"], before: str, after: str) -> 
         yield f"and {len(found) - len(shown)} more differences; --json lists them"
 
 
-def _closed(state: "RevisionState") -> Iterator[object]:
+def _input_lines(inputs: Sequence["ChangedInput"]) -> Iterator[str]:
+    for changed in inputs:
+        yield f"Input: {changed.what}" + (f" ({changed.reason})" if changed.reason else "")
+        yield from (f"  {field.place}: {field.before} -> {field.after}" for field in changed.fields[:6])
+        yield from (f"  {detail}" for detail in changed.details[:6])
+
+
+def _closed(state: "RevisionState", inputs: Sequence["ChangedInput"] = ()) -> Iterator[object]:
     from tankwake_shore.times import readable
 
     span = f"{readable(state.start)} to {readable(state.end)}"
@@ -46,6 +54,7 @@ def _closed(state: "RevisionState") -> Iterator[object]:
         yield f"It overlaps period {', '.join(map(str, state.overlaps))}; do not add their totals."
     if state.reason:
         yield f"Reason: {state.reason}"
+    yield from _input_lines(inputs)
     yield from difference_lines(state.changes, f"Revision {state.revision - 1}", f"Revision {state.revision}")
 
 
@@ -85,24 +94,30 @@ def revise(
     as_json: AsJson = False,
 ) -> None:
     """Freeze a closed period again, from today's inputs. The earlier revisions stay."""
+    from tankwake_shore.services.changed_inputs import changed_inputs
     from tankwake_shore.services.closing import prepare_revision
+    from tankwake_shore.services.periods import get_frozen
 
     state = _freeze(data_dir, lambda work: prepare_revision(work, ship_id, period, reason))
-    show(as_json, state.model_dump(mode="json"), *_closed(state))
+    with reading(data_dir) as work:
+        inputs = changed_inputs(get_frozen(work, ship_id, period, state.revision))
+    show(as_json, state.model_dump(mode="json"), *_closed(state, inputs))
 
 
 @groups["ledger"].command()
 def periods(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False) -> None:
     """The closed periods, their revisions, and whether they still match today's figures."""
-    from tankwake_shore.services.periods import period_states
+    from tankwake_shore.services.changed_inputs import changed_inputs, changed_since
+    from tankwake_shore.services.periods import frozen_revisions, period_states
 
-    with reading(data_dir) as work:
-        states = period_states(work, ship_id)
     text: list[object] = []
-    for state in states:
-        text += [line for revision in state.revisions for line in _closed(revision)]
-        text.append(f"It {'matches' if state.matches_today else 'NO LONGER matches'} today's figures.")
-        text += [*difference_lines(state.drift, "Closed", "Today"), ""]
+    with reading(data_dir) as work:
+        for state in (states := period_states(work, ship_id)):
+            revisions = frozen_revisions(work, ship_id, state.period)
+            text += [line for frozen in revisions for line in _closed(frozen.state, changed_inputs(frozen))]
+            text.append(f"It {'matches' if state.matches_today else 'NO LONGER matches'} today's figures.")
+            text += _input_lines(changed_since(revisions[-1]) if state.drift else [])
+            text += [*difference_lines(state.drift, "Closed", "Today"), ""]
     result = {"periods": [state.model_dump(mode="json") for state in states]}
     show(as_json, result, *(text or ["No period has been closed."]))
 
