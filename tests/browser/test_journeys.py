@@ -211,7 +211,7 @@ def test_an_auditor_goes_from_the_total_to_a_reading_and_takes_the_bundle(
     follow(page, "Closing stock")
     page.get_by_role("row", name=re.compile("^port")).get_by_role("link", name="Record 12").click()
     level_mm = levels_mm(11)[0]
-    expect(page.get_by_role("row", name="Sounding")).to_contain_text(re.compile(r"2\s780\.0 mm"))
+    expect(page.get_by_role("row", name="Sounding").first).to_contain_text(re.compile(r"2\s780\.0 mm"))
     expect(page.get_by_role("row", name="Mass in air")).to_contain_text(
         f"{level_mm * HFO_KG_PER_MM / 1000:.3f} t"
     )

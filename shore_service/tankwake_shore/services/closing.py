@@ -21,6 +21,7 @@ from ..audit.statement import Statement
 from ..changelog import LogLine, first_break
 from ..errors import ConflictError, InputError
 from ..ledger.report import period_of
+from ..presentation.findings import each_once, with_tank_names
 from ..storage.models.periods import PeriodRevision
 from ..storage.models.ships import Change
 from ..times import iso
@@ -79,7 +80,8 @@ def _prepare(
     basis = basis_of(work, members)
     statement = basis.statement(start_s, end_s)
     if blockers := statement.ledger.blockers:
-        raise ConflictError("the period cannot be closed: " + "; ".join(one.message for one in blockers[:10]))
+        causes = "; ".join(blocker.message for blocker in each_once(blockers)[:10])
+        raise ConflictError("the period cannot be closed: " + with_tank_names(causes, history.ship))
     figures = statement.figures
     if last:
         same_key = last.row.public_key == signing.public_point(work.keys.current)

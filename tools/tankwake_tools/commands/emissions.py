@@ -113,16 +113,19 @@ def report(
 ) -> None:
     """Fuel by voyage, greenhouse gases, air pollutants, DCS, CII, EEOI, MRV, ETS, FuelEU and the limits."""
     from tankwake_shore.presentation.exports import sheets_of
+    from tankwake_shore.presentation.findings import with_tank_names
     from tankwake_shore.presentation.voyage_tables import all_tables
     from tankwake_shore.services.emissions import emissions_of
+    from tankwake_shore.services.ships import get_ship
 
     with reading(data_dir) as work:
-        found = emissions_of(work, ship_id, start, end, year)
+        found, ship = emissions_of(work, ship_id, start, end, year), get_ship(work, ship_id)
     tables = all_tables(found)
     if output:
         save(output, sheets_of(tables), found.model_dump_json(indent=2))
     text = [f"Wrote {output}."] if output else printed(tables, detail=detail)
-    show(as_json, found.model_dump(mode="json"), *(f"No total: {one}." for one in found.blockers), *text)
+    blockers = [f"No total: {with_tank_names(cause, ship)}." for cause in dict.fromkeys(found.blockers)]
+    show(as_json, found.model_dump(mode="json"), *blockers, *text)
 
 
 @group.command()

@@ -86,10 +86,12 @@ def show_voyage(
     """A voyage's measured fuel by phase, beside the models."""
     from tankwake_shore.presentation import voyage_tables as tables
     from tankwake_shore.presentation.cells import Mark, text_of
+    from tankwake_shore.presentation.findings import with_tank_names
     from tankwake_shore.services.emissions import voyage_report
+    from tankwake_shore.services.ships import get_ship
 
     with reading(data_dir) as work:
-        found = voyage_report(work, ship_id, number)
+        found, ship = voyage_report(work, ship_id, number), get_ship(work, ship_id)
     phases, factors = tables.phases_table(found), tables.factors_table(found.factors)
     shown = [  # their first column only names the voyage
         replace(one, headings=one.headings[1:], rows=[row[1:] for row in one.rows])
@@ -98,7 +100,7 @@ def show_voyage(
     for one in tables.limit_tables(found):
         if detail or any(isinstance(cell, Mark) and cell.tone == "bad" for row in one.rows for cell in row):
             shown.append(one)
-    totals = [f"No total: {one}." for one in found.blockers]
+    totals = [f"No total: {with_tank_names(cause, ship)}." for cause in dict.fromkeys(found.blockers)]
     if found.total.co2_t.value is not None:
         totals.append(f"CO2 {text_of(found.headline_co2_t)} t")
     rest = printed([factors]) if detail else [f"\n{factors.title}; --detail lists them."]
