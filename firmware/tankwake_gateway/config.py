@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .gauges.meters import Meter
+
 FILE = "/config.json"
 FORMAT = 1
 
@@ -76,6 +78,11 @@ class Config:
         self.heartbeats: list[tuple[Point, int]] = [
             (Point(point, layouts), limit_ms) for point, limit_ms in content.get("heartbeats", ())
         ]
+        self.meters: list[Meter] = []
+        if "meters" in content:
+            from .gauges import meters
+
+            self.meters = [meters.Meter(meter, layouts) for meter in content["meters"]]
 
     def device(self, request: int) -> tuple[int, int]:
         """Return the line and the unit that a request goes to."""

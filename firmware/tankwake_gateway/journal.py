@@ -35,7 +35,7 @@ def _next_record(file: "BinaryIO", tick: "Callable[[], object]") -> bytes | None
     try:
         while first := file.read(1):
             tick()
-            if 1 <= first[0] <= record.MAX_TANKS:
+            if record.can_begin(first[0]):
                 wanted = record.size(first[0]) + flash.CRC_BYTES - 1
                 rest = file.read(wanted)
                 found = flash.unseal(first + rest) if len(rest) == wanted else None

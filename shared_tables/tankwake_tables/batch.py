@@ -62,10 +62,20 @@ class Batch:
         self.loss = loss  # (last number, cause): from `first_seq` to there, no record will ever come
 
 
+def _version(records: bytes) -> int:
+    """The oldest that can carry these records, so that a gateway without meters suits any shore."""
+    at = 0
+    while at < len(records):
+        if records[at] & record.VERSION_2:
+            return envelope.BATCH_VERSION
+        at += record.size(records[at])
+    return envelope.VERSION
+
+
 def encode(batch: Batch) -> bytes:
     """The bytes to sign; the signature is appended to them."""
     parts = [
-        envelope.header(envelope.BATCH, batch.gateway_id),
+        envelope.header(envelope.BATCH, batch.gateway_id, _version(batch.records)),
         struct.pack(
             _FIXED,
             batch.first_seq,

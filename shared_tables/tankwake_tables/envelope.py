@@ -13,6 +13,7 @@ REPLY = b"R"
 PACK = b"P"
 
 VERSION = 1
+BATCH_VERSION = 2  # of a batch that holds a record of version 2
 HEADER_BYTES = 13
 SIGNATURE_BYTES = 64  # r then s, big-endian
 
@@ -39,8 +40,8 @@ def key_id(public_key: bytes) -> bytes:
     return fingerprint(public_key)[:8]
 
 
-def header(kind: bytes, gateway_id: bytes) -> bytes:
-    return _MAGIC + kind + bytes((VERSION,)) + gateway_id
+def header(kind: bytes, gateway_id: bytes, version: int = VERSION) -> bytes:
+    return _MAGIC + kind + bytes((version,)) + gateway_id
 
 
 def gateway_of(message: bytes, kind: bytes) -> bytes:
@@ -49,8 +50,9 @@ def gateway_of(message: bytes, kind: bytes) -> bytes:
         raise FormatError("not a Tankwake message")
     if message[3:4] != kind:
         raise FormatError("expected message type %d, found %d" % (kind[0], message[3]))
-    if message[4] != VERSION:
-        raise FormatError("expected format version %d, found %d" % (VERSION, message[4]))
+    newest = BATCH_VERSION if kind == BATCH else VERSION
+    if not VERSION <= message[4] <= newest:
+        raise FormatError("expected format version %d, found %d" % (newest, message[4]))
     return message[5:HEADER_BYTES]
 
 

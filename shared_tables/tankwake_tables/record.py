@@ -5,10 +5,19 @@ import struct
 from .envelope import sha256
 from .errors import FormatError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    # Number, kind, total, temperature in 0.01 C and density in 0.1 kg/m3.
+    MeterReading = tuple[int, int, int | None, int | None, int | None]
+
 # What a gauge's value means.
 SOUNDING = 0  # 0.1 mm upwards from the gauge's zero
 ULLAGE = 1  # 0.1 mm downwards from the gauge's zero
 PRESSURE = 2  # Pa above the air in the tank
+
+# What a meter's total counts.
+MASS_TOTAL = 0  # grams
+VOLUME_TOTAL = 1  # millilitres at the line's temperature
 
 # Where a scan's time came from.
 CLOCK_NONE = 0
@@ -16,6 +25,8 @@ CLOCK_SHORE = 1
 CLOCK_GNSS = 2
 
 MAX_TANKS = 64
+MAX_METERS = 16
+VERSION_2 = 0x80  # in the first byte: meters follow the tanks, and the other bits count both
 HEADER_BYTES = 39
 READING_BYTES = 15
 KIND_SHIFT = 14
@@ -24,9 +35,11 @@ FLAG_MASK = 0x3FFF
 # A missing value is the lowest number of its field, never zero.
 MISSING_16 = -0x8000
 MISSING_32 = -0x80000000
+MISSING_64 = -0x8000000000000000
 
 _HEADER = "<BIIBHIIHBhhiii"
 _READING = "<BHiHhi"
+_METER = "<BBBqhh"  # as long as a reading; it begins with 0, which is no tank's number
 
 
 def _stored(name: str, value: int | None, missing: int) -> int:
@@ -84,6 +97,7 @@ class Scan:
         latitude_udeg: int | None = None,
         longitude_udeg: int | None = None,
         distance_m: int | None = None,
+        meters: "list[MeterReading] | None" = None,
     ) -> None:
         self.seq = seq
         self.readings = readings
@@ -99,11 +113,17 @@ class Scan:
         self.latitude_udeg = latitude_udeg
         self.longitude_udeg = longitude_udeg
         self.distance_m = distance_m  # run since this boot
+        self.meters = meters or []
 
 
 def size(tank_count: int) -> int:
-    """The length of a record, whose first byte is its tank count."""
-    return HEADER_BYTES + READING_BYTES * tank_count
+    """The length of a record, from its first byte."""
+    return HEADER_BYTES + READING_BYTES * (tank_count & ~VERSION_2)
+
+
+def can_begin(first_byte: int) -> bool:
+    """Whether a record of any version can begin with this byte."""
+    return 1 <= first_byte <= MAX_TANKS or 2 <= first_byte - VERSION_2 <= MAX_TANKS + MAX_METERS
 
 
 def seq_of(record: bytes | memoryview) -> int:
@@ -121,12 +141,15 @@ def encode(scan: Scan) -> bytes:
     count = len(scan.readings)
     if not 1 <= count <= MAX_TANKS:
         raise FormatError("a scan holds 1 to %d tanks, not %d" % (MAX_TANKS, count))
-    out = bytearray(size(count))
+    if len(scan.meters) > MAX_METERS:
+        raise FormatError("a scan holds up to %d meters, not %d" % (MAX_METERS, len(scan.meters)))
+    first_byte = VERSION_2 + count + len(scan.meters) if scan.meters else count
+    out = bytearray(size(first_byte))
     struct.pack_into(
         _HEADER,
         out,
         0,
-        count,
+        first_byte,
         scan.seq,
         scan.time_s,
         scan.clock,
@@ -153,15 +176,39 @@ def encode(scan: Scan) -> bytes:
             _stored("temperature_cc", reading.temperature_cc, MISSING_16),
             _stored("mass_air_kg", reading.mass_air_kg, MISSING_32),
         )
+    for index, (number, kind, total, temperature_cc, density) in enumerate(scan.meters):
+        struct.pack_into(
+            _METER,
+            out,
+            size(count + index),
+            0,
+            number,
+            kind,
+            _stored("total", total, MISSING_64),
+            _stored("temperature_cc", temperature_cc, MISSING_16),
+            _stored("density", density, MISSING_16),
+        )
     return bytes(out)
 
 
 def decode(record: bytes | memoryview) -> Scan:
-    if not len(record) or not 1 <= record[0] <= MAX_TANKS or len(record) != size(record[0]):
+    if not len(record) or not can_begin(record[0]) or len(record) != size(record[0]):
         raise FormatError("%d bytes are not a whole record" % len(record))
     head = struct.unpack_from(_HEADER, record, 0)
-    readings = []
-    for index in range(head[0]):
+    readings, meters = [], []
+    for index in range(head[0] & ~VERSION_2):
+        if head[0] & VERSION_2 and not record[size(index)]:
+            _, number, kind, total, temperature, density = struct.unpack_from(_METER, record, size(index))
+            meters.append(
+                (
+                    number,
+                    kind,
+                    _loaded(total, MISSING_64),
+                    _loaded(temperature, MISSING_16),
+                    _loaded(density, MISSING_16),
+                )
+            )
+            continue
         tank, bits, value, spread, temperature, mass = struct.unpack_from(_READING, record, size(index))
         readings.append(
             Reading(
@@ -189,6 +236,7 @@ def decode(record: bytes | memoryview) -> Scan:
         latitude_udeg=_loaded(head[11], MISSING_32),
         longitude_udeg=_loaded(head[12], MISSING_32),
         distance_m=_loaded(head[13], MISSING_32),
+        meters=meters,
     )
 
 
@@ -198,7 +246,7 @@ def split(records: bytes) -> list[bytes]:
     at = 0
     while at < len(records):
         end = at + size(records[at])
-        if not 1 <= records[at] <= MAX_TANKS or end > len(records):
+        if not can_begin(records[at]) or end > len(records):
             raise FormatError("the record at byte %d is cut short or has no valid tank count" % at)
         found.append(records[at:end])
         at = end

@@ -147,6 +147,15 @@ def live_values(config: Config, board: Board) -> "list[Row]":
         )
         for height, point in tank.temperatures:
             survey.point(name + "temperature at %d mm" % (height // 10), point, "C", 2, tank.number)
+    for meter in config.meters:
+        name = "meter %d " % meter.number
+        unit, places = ("kg", 3) if meter.kind == record.MASS_TOTAL else ("m3", 6)
+        for label, point in zip(("total", "overflows"), meter.total):
+            survey.point(name + label, point, unit, places)
+        if meter.temperature:
+            survey.point(name + "temperature", meter.temperature, "C", 2)
+        if meter.density:
+            survey.point(name + "density", meter.density, "kg/m3", 1)
     heard = []
     for name, axis, ends in (
         ("roll", config.roll, ("starboard", "port")),

@@ -1,4 +1,4 @@
-"""One scan: levels and angles sampled in a burst, temperatures once."""
+"""One scan: levels and angles sampled in a burst, temperatures and meters' totals once."""
 
 from tankwake_tables import flags, record
 from tankwake_tables.mass import scaled
@@ -89,7 +89,8 @@ class Scanner:
             hearts = Heartbeats(config, self._clock, beats, self.report)
             hearts.frozen(wait=False)
         burst, middle_ms = self._burst(scan)
-        once = self._sampler([point for tank in config.tanks for _, point in tank.temperatures], 1)
+        points = [point for tank in config.tanks for _, point in tank.temperatures]
+        once = self._sampler(points + [point for meter in config.meters for point in meter.points], 1)
         once.take(0)
         if hearts:
             frozen = hearts.frozen(wait=True)
@@ -106,6 +107,7 @@ class Scanner:
             reading = self._level(index, tank, samples[tank.gauge])
             self._temperature(reading, tank, temperatures)
             scan.readings.append(reading)
+        scan.meters = [meter.reading(once.samples) for meter in config.meters]
         self.rising = self._watch.rising
         self._unheard.clear()
         return scan, middle_ms

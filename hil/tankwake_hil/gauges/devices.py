@@ -99,6 +99,20 @@ def waveshare_ai8(currents_ma: Callable[[float], Mapping[int, float]]) -> Device
     return Device(READ_INPUT, lambda t_s: {at: round(currents_ma(t_s).get(at, 0) * 1000) for at in range(8)})
 
 
+def promass(total_kg: Callable[[float], float], channel: int = 0) -> Device:
+    """A Coriolis meter with one totaliser set to kilograms, which overflows at ten million."""
+
+    def registers(t_s: float) -> dict[int, int]:
+        overflows, rest_kg = divmod(total_kg(t_s), 1e7)
+        first = 2601 + 200 * channel
+        settings = dict.fromkeys(range(first, first + 8), 0) | {first: 1}
+        return (
+            settings | _low_word_first(first + 8, "f", rest_kg) | _low_word_first(first + 10, "f", overflows)
+        )
+
+    return Device(READ_HOLDING, registers)
+
+
 def ship_devices(ship: SimulatedShip) -> dict[int, Device]:
     """The ship's instruments by unit, wired as her description says."""
     shown: Callable[[float], Instruments] = lru_cache(maxsize=1)(ship.instruments)

@@ -145,7 +145,9 @@ def _examine(
     placed = (
         _ALWAYS | inputs.member_names() | ({contents.PREVIOUS_REPORT} if manifest.revision > 1 else set())
     )
-    placed |= set(map(contents.section_member, sections()))
+    placed |= {
+        contents.section_member(name) for name, part in sections().items() if part.applies_to(inputs.ship)
+    }
     verdict.problems += [f"{name}: has no place in the bundle" for name in sorted(members.keys() - placed)]
     verdict.problems += [f"{name}: missing" for name in sorted(placed - members.keys())]
     verdict.problems += _pin_problems(inputs.chains, pins)

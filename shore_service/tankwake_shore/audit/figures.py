@@ -158,12 +158,26 @@ _VOYAGES = _figures(
     nox_limits=_fields("tier limit_g_kwh tier3_limit_g_kwh"),
 )
 
+_MASS = _fields("mass_t expanded_uncertainty_t")
+_COMPARISON = _fields("start end hours verdict", meters=_MASS, tanks=_MASS, difference=_MASS)
+_METERS = _fields(
+    "hours unmetered",
+    consumers=_fields("consumer meter_ids hours", net=_MASS),
+    burnt=_COMPARISON,
+    weeks=_COMPARISON,
+    bunkerings=_COMPARISON,
+    breaks=_fields("meter_id kind start end estimated"),
+)
+_SECTIONS = {"voyages": _VOYAGES, "meters": _METERS}
+
 
 def _sections(part: Any) -> Any:
     """A section that has no list of its own here is signed whole."""
     if not isinstance(part, dict):
         return part
-    return {name: _VOYAGES(section) if name == "voyages" else section for name, section in part.items()}
+    return {
+        name: _SECTIONS[name](section) if name in _SECTIONS else section for name, section in part.items()
+    }
 
 
 _STATEMENT = _fields(ledger=_LEDGER, sections=_sections)

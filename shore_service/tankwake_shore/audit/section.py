@@ -12,6 +12,7 @@ from ..ledger.evidence import Evidence
 from ..ledger.report import Report
 from ..presentation.cells import Table
 from ..sheets.writing import OutSheet
+from ..ships.description import ShipDescription
 
 
 @dataclass(frozen=True)
@@ -29,3 +30,4 @@ class Section:
     tables: Callable[[dict[str, Any]], list[Table]] = lambda _: []  # of the result as JSON
     # As `compute`, but it may leave out what is not signed.
     compute_figures: Callable[[bytes, Evidence, Report, Factors], BaseModel] | None = None
+    applies_to: Callable[[ShipDescription], bool] = lambda _: True

@@ -13,13 +13,13 @@ from ..ledger.evidence import Evidence
 from ..ledger.report import Report, build_report
 from .figures import Figures, figures_of
 from .section import Section as Section
-from .sections import voyages
+from .sections import meters, voyages
 
 
 @cache
 def sections() -> dict[str, Section]:
     """Every section of a report, by name."""
-    return {section.name: section for section in (voyages.SECTION,)}
+    return {section.name: section for section in (voyages.SECTION, meters.SECTION)}
 
 
 class Statement(BaseModel):

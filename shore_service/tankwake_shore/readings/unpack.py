@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,16 @@ READING = np.dtype(
         ("mass_air_kg", "<i4"),
     ]
 )
+METER = np.dtype(
+    [
+        ("tank", "u1"),
+        ("meter", "u1"),
+        ("kind", "u1"),
+        ("total", "<i8"),
+        ("temperature_cc", "<i2"),
+        ("density_hg_m3", "<i2"),
+    ]
+)
 _SIGNED_AT = struct.Struct(f"<{envelope.HEADER_BYTES + 76}xHI")  # a batch's boot and uptime
 
 # A signed batch, the bytes of its records that an earlier one brought, and when it was received.
@@ -80,6 +90,7 @@ class Scans:
     placement: Ints  # a Placement
     time_doubt_s: Floats  # how far a placed time may be off; infinite where it is only an upper bound
     time_faults: Sequence[TimeFault] = ()  # of all the scans that were read, whichever are selected
+    meters: dict[int, Rows] = field(default_factory=dict)  # by number; `meter` is 0 where a scan lacks it
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -102,6 +113,7 @@ class Scans:
             self.placement[which],
             self.time_doubt_s[which],
             self.time_faults,
+            {meter: rows.take(which) for meter, rows in self.meters.items()},
         )
 
 
@@ -121,7 +133,7 @@ def absent_readings(count: int) -> Rows:
 
 
 def _blocks(data: bytes) -> Iterator[Rows]:
-    """Stretches of records that have the same number of tanks."""
+    """Stretches of records that have the same version and length."""
     octets = np.frombuffer(data, np.uint8)
     at = 0
     while at < len(data):
@@ -131,7 +143,9 @@ def _blocks(data: bytes) -> Iterator[Rows]:
         length = int(changes[0]) if len(changes) else len(counts)
         if not length:
             raise FormatError(f"the record at byte {at} is cut short")
-        yield np.frombuffer(data, [("scan", SCAN), ("readings", READING, (data[at],))], length, at)
+        yield np.frombuffer(
+            data, [("scan", SCAN), ("readings", READING, (data[at] & ~record.VERSION_2,))], length, at
+        )
         at += length * size
 
 
@@ -147,7 +161,25 @@ def _places(numbers: NDArray[Any]) -> Iterator[tuple[int, Ints | slice, Ints | i
 
 
 def _record_ends(rows: Rows) -> Ints:
-    return np.cumsum(record.HEADER_BYTES + record.READING_BYTES * rows["tank_count"].astype(np.int64))
+    slots = rows["tank_count"].astype(np.int64) & ~record.VERSION_2
+    return np.cumsum(record.HEADER_BYTES + record.READING_BYTES * slots)
+
+
+def _take_meters(blocks: Sequence[Rows], rows: Rows) -> dict[int, Rows]:
+    """Return each meter's readings, and leave `rows` counting only their tanks."""
+    meters: dict[int, Rows] = {}
+    first = 0
+    for block in blocks:
+        if block["scan"]["tank_count"][0] & record.VERSION_2:
+            slots = block["readings"].view(METER)
+            is_meter = slots["tank"] == 0
+            rows["tank_count"][first : first + len(block)] = (~is_meter).sum(axis=1)
+            for number, scan, column in _places(slots["meter"] * is_meter):
+                if number:
+                    own = meters.setdefault(number, np.zeros(len(rows), METER))
+                    _whole(own)[first : first + len(block)][scan] = _whole(slots)[scan, column]
+        first += len(block)
+    return meters
 
 
 def _dated(run: Run, rows: Rows) -> tuple[Times, list[TimeFault]]:
@@ -184,6 +216,8 @@ def unpack(runs: Sequence[Run]) -> Scans:
     first = 0
     for block in blocks:
         for tank, scan, column in _places(block["readings"]["tank"]):
+            if not tank and block["scan"]["tank_count"][0] & record.VERSION_2:
+                continue
             if tank not in readings:
                 readings[tank] = absent_readings(len(rows))
             _whole(readings[tank])[first : first + len(block)][scan] = _whole(block["readings"])[scan, column]
@@ -195,5 +229,8 @@ def unpack(runs: Sequence[Run]) -> Scans:
     times, faults = _times(runs, rows, owner)
     timed = np.flatnonzero(times.placement != Placement.NOWHERE)
     untimed = len(rows) - len(timed)
-    scans = Scans(rows, times.time_s, gateway_id, readings, untimed, times.placement, times.doubt_s, faults)
+    meters = _take_meters(blocks, rows)
+    scans = Scans(
+        rows, times.time_s, gateway_id, readings, untimed, times.placement, times.doubt_s, faults, meters
+    )
     return scans.select(timed[np.argsort(times.time_s[timed], kind="stable")])

@@ -1,7 +1,9 @@
 """What a ship's report draws on beside the ledger's evidence. Closing a period freezes it."""
 
+from ..audit.sections import meters
 from ..audit.sections.voyages import SECTION, Inputs
 from .overrides import factors_of
+from .ships import get_ship
 from .shore import Work
 from .voyages import voyages_of
 
@@ -11,7 +13,9 @@ __all__ = ["factors_of", "section_inputs"]
 def section_inputs(
     work: Work, ship_id: str, start_s: int | None = None, end_s: int | None = None
 ) -> dict[str, bytes]:
-    """One JSON document for each module of `audit.sections`, by the section's name."""
-    return {
-        SECTION.name: Inputs(voyages=voyages_of(work, ship_id, start_s, end_s)).model_dump_json().encode()
-    }
+    """One JSON document for each of `audit.sections` that the ship has, by the section's name."""
+    voyages = Inputs(voyages=voyages_of(work, ship_id, start_s, end_s))
+    inputs = {SECTION.name: voyages.model_dump_json().encode()}
+    if meters.SECTION.applies_to(get_ship(work, ship_id)):
+        inputs[meters.SECTION.name] = meters.NO_INPUT
+    return inputs

@@ -9,6 +9,7 @@ from tankwake_tables import record
 
 from ..documents import Document, parse_toml, read_bytes
 from ..errors import NotFoundError
+from .flow_meters import Meter, check_meters
 from .instruments import Gauge, Inclinometer, Thermometer
 from .particulars import Particulars
 from .wiring import GatewaySettings
@@ -55,6 +56,7 @@ class ShipDescription(Document):
     particulars: Particulars = Particulars()
     gateway: GatewaySettings = GatewaySettings()
     tanks: list[Tank] = Field(alias="tank", min_length=1, max_length=record.MAX_TANKS)
+    meters: list[Meter] = Field(default=[], alias="meter", max_length=record.MAX_METERS)
 
     @model_validator(mode="after")
     def _check_unique(self) -> Self:
@@ -63,6 +65,7 @@ class ShipDescription(Document):
             for value in seen:
                 if seen.count(value) > 1:
                     raise ValueError(f"two tanks have the {key} {value}")
+        check_meters(self.meters, {tank.id for tank in self.tanks})
         return self
 
     def tank(self, tank_id: str) -> Tank:

@@ -10,6 +10,7 @@ from tankwake_tables import mass
 
 from ..errors import InputError
 from .description import ShipDescription, Tank
+from .flow_meters import Meter
 from .instruments import DraughtPair, Gauge
 from .request_plan import RequestPlan
 from .shore_url import checked_url
@@ -50,6 +51,18 @@ def _tank(tank: Tank, gauge: Gauge, plan: RequestPlan, quickens: bool) -> dict[s
             [round(one.height_mm * 10), plan.point(one, "temperature", f"the thermometer of tank {tank.id}")]
             for one in sorted(tank.thermometer.points, key=lambda one: one.height_mm)
         ],
+    }
+
+
+def _meter(meter: Meter, plan: RequestPlan) -> dict[str, Any]:
+    place = f"meter {meter.id}"
+    return {
+        "number": meter.number,
+        "kind": meter.kind,
+        "total": plan.parts(meter.source, meter.quantity, f"the total of {place}"),
+        "temperature": meter.temperature
+        and plan.point(meter.temperature, "temperature", f"the temperature of {place}"),
+        "density": meter.density and plan.point(meter.density, "density", f"the density of {place}"),
     }
 
 
@@ -150,6 +163,7 @@ def gateway_config(
     if not tanks:
         raise InputError(f"ship {ship.id}: no tank has a gauge, so a gateway has nothing to read")
     roll, pitch = _axis(ship, plan, is_roll=True), _axis(ship, plan, is_roll=False)
+    meters = [_meter(meter, plan) for meter in ship.meters]
     requests = plan.requests()
     _check_timeout(
         settings.bus, [request for request, line in zip(requests, plan.lines, strict=True) if not line]
@@ -159,6 +173,7 @@ def gateway_config(
         "hosts": [[host, port, settings.tcp.timeout_ms] for host, port in plan.hosts],
         "lines": plan.hosts and plan.lines,
         "heartbeats": plan.heartbeats,
+        "meters": meters,
     }
     return {
         "format": FORMAT,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from .description import ShipDescription
 from .device_profiles import PROFILES
+from .flow_meters import Meter
 from .wiring import Heartbeat, Profile, Quantity, Register, Source
 
 MAX_REGISTERS = 32  # in one request on the bus
@@ -286,3 +287,15 @@ class RequestPlan:
             _Span(device, heartbeat.function or 3, heartbeat.address, heartbeat.address + 1, 0, [point])
         )
         self.heartbeats.append([point, heartbeat.within_s * 1000])
+
+
+def counter_span(ship: ShipDescription, meter: Meter) -> float | None:
+    """Return the kg or m3 at which a total in a plain integer register starts again; else None."""
+    source = meter.source
+    profile = (PROFILES | ship.gateway.profiles).get(source.profile or "")
+    register = profile and profile.registers.get(meter.quantity) if source.profile else source.register_given
+    if not isinstance(register, Register) or register.type.startswith("float"):
+        return None
+    if {register.unit_address, register.decimals_address, register.overflow_address} != {None}:
+        return None
+    return float(2 ** (16 * register.width) * abs(register.scale) * source.factor)

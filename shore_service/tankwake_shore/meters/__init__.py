@@ -1,0 +1,1 @@
+"""Flow meters: from raw totals to fuel by consumer, and its check against the tanks."""
