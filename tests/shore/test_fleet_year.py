@@ -118,8 +118,8 @@ def test_sorting_filtering_and_what_a_total_lacks():
     fleet = tabulate(2026, rows, Choice())
     assert (fleet.co2_t, fleet.ets_allowances_t, fleet.fuel_t) == (12, 6, None)
     assert total_remarks(fleet) == [
-        "The total of CO2 lacks Cirrus.",
-        "The total of allowances lacks part of boreas and Cirrus.",
+        "The totals of CO2 and allowances lack Cirrus.",
+        "The total of allowances lacks boreas (in part).",
     ]
     assert tabulate(2026, rows, Choice(find=" AUR")).co2_t == 5
 

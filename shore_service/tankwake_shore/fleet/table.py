@@ -53,7 +53,7 @@ class FleetYear(BaseModel):
     co2_expanded_uncertainty_t: float | None  # the ships' added up, since they share factors and methods
     ets_allowances_t: float | None
     fueleu_balance_t: float | None
-    fueleu_penalty_eur: float | None  # each ship's own, without pooling
+    fueleu_penalty_eur: float | None
     cii_ratings: dict[str, int]  # the number of ships with each
     lacks: dict[Amount, list[str]]  # for each total, the ships that it lacks wholly or in part
     ships: list[ShipRow]

@@ -21,7 +21,7 @@ def _about_sulphur(report: EmissionsReport, year: YearReport) -> Iterator[Concer
                 kind="sulphur_breach",
                 urgent=True,
                 message=(
-                    f"{check.tonnes:.1f} t of {check.fuel} with {check.sulphur_pct:.2f} % sulphur was burnt "
+                    f"{check.tonnes:.1f} t of {check.fuel} with {check.sulphur_pct:.3g} % sulphur was burnt "
                     f"{when}, from {day_of(leg.start)}. The {area} limit is {check.limit_pct:.2f} %."
                 ),
                 since=leg.start,

@@ -27,7 +27,7 @@ _EACH = 5  # concerns of one ship there
 _PLACES: dict[Kind, tuple[str, str]] = {
     "silent_gateway": ("See the gateway", "/gateway"),
     "dead_gauge": ("See the tank", "#tanks"),
-    "faulty_instrument": ("See the ledger", "/ledger#findings"),
+    "faulty_instrument": ("See the instruments", "/instruments"),
     "overdue_log": ("See the ledger", "/ledger"),
     "sulphur_breach": ("See the sulphur check", "/compliance"),
     "changed_period": ("See what differs", "/periods"),

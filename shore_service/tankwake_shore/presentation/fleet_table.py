@@ -1,6 +1,6 @@
 """The fleet's table in words, and as a sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
 from ..fleet.table import FleetYear, ShipRow
@@ -33,7 +33,7 @@ _COLUMNS = {
 }
 
 
-def _listed(words: list[str]) -> str:
+def _listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
@@ -60,21 +60,23 @@ def ship_remarks(ship: ShipRow) -> list[str]:
 
 
 def total_remarks(fleet: FleetYear, most: int | None = None) -> list[str]:
-    """Which ships each total lacks, naming at `most` so many."""
-    ships, totals = {ship.ship_id: ship for ship in fleet.ships}, dict[tuple[str, ...], list[str]]()
-    for name in AMOUNTS:
-        lacked = tuple(
-            ("" if getattr(ships[ship_id], name) is None else "part of ") + ships[ship_id].name
-            for ship_id in fleet.lacks[name]
-        )
-        if lacked:
-            totals.setdefault(lacked, []).append(NAMES[name])
+    """Which ships each total lacks, naming at `most` so many in a sentence."""
+    lacked: dict[tuple[str, ...], list[str]] = {}
+    for ship in fleet.ships:
+        for in_part in (False, True):
+            totals = tuple(
+                NAMES[name]
+                for name in AMOUNTS
+                if name in ship.lacking and (getattr(ship, name) is not None) == in_part
+            )
+            if totals:
+                lacked.setdefault(totals, []).append(ship.name + " (in part)" * in_part)
     remarks = []
-    for lacked, own in totals.items():
-        named = list(lacked[:most])
-        named += [f"{len(lacked) - len(named)} more"] * (len(named) < len(lacked))
-        subject = f"The totals of {_listed(own)} lack" if own[1:] else f"The total of {own[0]} lacks"
-        remarks.append(f"{'Every total lacks' if len(own) == len(AMOUNTS) else subject} {_listed(named)}.")
+    for totals, ships in sorted(lacked.items(), key=lambda group: -len(group[0])):
+        named = ships[:most]
+        named += [f"{len(ships) - len(named)} more"] * (len(named) < len(ships))
+        subject = f"The totals of {_listed(totals)} lack" if totals[1:] else f"The total of {totals[0]} lacks"
+        remarks.append(f"{'Every total lacks' if len(totals) == len(AMOUNTS) else subject} {_listed(named)}.")
     return remarks
 
 

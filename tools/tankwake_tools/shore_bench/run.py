@@ -78,15 +78,19 @@ def _one_ship(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
 def _served(served: service.Service, fleet: dict[str, BenchGateway], token: str, size: Size) -> Figures:
     gateways, tanks = list(fleet.values()), len(tables())
     pages: list[bytes] = []
-    page_s = []
+    tables_shown: list[bytes] = []
+    page_s, table_s = [], []
     with served.reported_to(gateways):
         for _ in range(3 * size.repeats):
             page_s.append(seconds(lambda: pages.append(served.ask("/", token=token))))
+            table_s.append(seconds(lambda: tables_shown.append(served.ask("/fleet/year", token=token))))
             time.sleep(0.1)
     require(all(SHIP.encode() in page for page in pages), "the fleet page lacks its first ship")
+    require(all(b"Every total lacks" not in page for page in tables_shown), "the fleet's table lacks figures")
     last_page = served.ask(f"/?offset={len(fleet) - 1}", token=token)
     require(max(fleet).encode() in last_page, "the fleet page lacks its last ship")
     found: Figures = {"fleet_page_s": median(page_s), "fleet_page_slowest_s": max(page_s)}
+    found["fleet_table_s"] = median(table_s)
     found["exchanges_per_s"] = served.exchanges_per_s(gateways, size.rounds, 1)
     for key, batch_bytes, rounds in (
         ("ingest_per_s", FIRMWARE_BATCH_BYTES, size.rounds),

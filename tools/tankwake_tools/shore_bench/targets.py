@@ -42,6 +42,7 @@ FIGURES = (
     Figure("fleet_report_ratio", "Report in the fleet, times as long as alone", at_most=1.1),
     Figure("fleet_page_s", "The fleet page, s", at_most=0.5),
     Figure("fleet_page_slowest_s", "The same, at its slowest", at_most=0.5),
+    Figure("fleet_table_s", "The fleet's table for a year, s", at_most=1),
     Figure("checkpoints_s", "Making five years' checkpoints, once, s"),
     Figure("old_day_cpu_ratio", "A day's report as a process, five years to one: CPU", at_most=1.25),
     Figure("old_day_memory_ratio", "The same: memory", at_most=1.15),
