@@ -6,6 +6,7 @@ from pydantic import BaseModel
 
 from ..ledger.entries import Moment
 from ..ships.description import ShipDescription
+from ..ships.naming import with_tank_names
 
 Kind = Literal[
     "silent_gateway",
@@ -69,9 +70,8 @@ class Concern(BaseModel):
         return "/".join([self.kind, *(str(name) for name in names if name)])
 
     def naming_tank(self, ship: ShipDescription) -> str:
-        """The message, with the tank's name in place of its id."""
-        name = next((tank.name for tank in ship.tanks if tank.id == self.tank_id), "")
-        return self.message.replace(f"ank {self.tank_id} ", f"ank “{name}” ", 1) if name else self.message
+        """The message, with each tank's name in place of its id."""
+        return with_tank_names(self.message, ship)
 
 
 def sentence(text: str) -> str:

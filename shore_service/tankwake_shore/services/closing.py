@@ -21,7 +21,8 @@ from ..audit.statement import Statement
 from ..changelog import LogLine, first_break
 from ..errors import ConflictError, InputError
 from ..ledger.report import period_of
-from ..presentation.findings import each_once, with_tank_names
+from ..presentation.findings import each_once
+from ..ships.naming import with_tank_names
 from ..storage.models.periods import PeriodRevision
 from ..storage.models.ships import Change
 from ..times import iso

@@ -13,9 +13,10 @@ from tankwake_tables import flags
 
 from .. import times
 from ..errors import InputError
-from ..presentation.findings import each_once, with_tank_names
+from ..presentation.findings import each_once
 from ..services.main_differences import changed_results, other_changes
 from ..ships.description import ShipDescription
+from ..ships.naming import with_tank_names
 from . import wording
 
 _ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(:\d\d)Z")

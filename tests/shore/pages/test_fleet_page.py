@@ -41,7 +41,7 @@ def test_each_concern_links_to_a_page_that_shows_it(shore, as_auditor):
         path, _, anchor = links[title].partition("#")
         there = html.unescape(client.get(path).text)
         assert shown in there[there.index(f'id="{anchor or "main"}"') :], title
-    assert "Tank “No. 1 port” has had no good reading" in listed
+    assert "Tank No. 1 port has had no good reading" in listed
     assert "<b>&" not in listed
     only = client.get("/fleet/attention?kind=dead_gauge").text
     assert re.findall(r'<li><span class="badge \w+">([\w ]+)', only) == ["Dead gauge"]

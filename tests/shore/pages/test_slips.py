@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tankwake_shore.ledger.finding import Finding
-from tankwake_shore.presentation.findings import each_once, with_tank_names
+from tankwake_shore.presentation.findings import each_once
 from tankwake_shore.services import accounts, table_drafts
+from tankwake_shore.ships.naming import with_tank_names
 from tankwake_shore.web.access import COOKIE
 from tests.kit import PASSWORD, box_ship, box_table
 

@@ -33,8 +33,12 @@ def attention(
             summaries.catch_up(shore, ids)
         with shore.reading() as work:
             fleet = glances(work, ids)
+            described = {ship.ship_id: get_ship(work, ship.ship_id) for ship in fleet if ship.concerns}
     lines = []
     for ship in fleet:
         lines.append(f"{ship.ship_id}:" + ("" if ship.concerns else " nothing needs attention"))
-        lines += [f"  {'!' if concern.urgent else '-'} {concern.message}" for concern in ship.concerns]
+        lines += [
+            f"  {'!' if concern.urgent else '-'} {concern.naming_tank(described[ship.ship_id])}"
+            for concern in ship.concerns
+        ]
     show(as_json, {"ships": [ship.model_dump(mode="json") for ship in fleet]}, *lines or ["No ships yet."])

@@ -113,10 +113,10 @@ def report(
 ) -> None:
     """Fuel by voyage, greenhouse gases, air pollutants, DCS, CII, EEOI, MRV, ETS, FuelEU and the limits."""
     from tankwake_shore.presentation.exports import sheets_of
-    from tankwake_shore.presentation.findings import with_tank_names
     from tankwake_shore.presentation.voyage_tables import all_tables
     from tankwake_shore.services.emissions import emissions_of
     from tankwake_shore.services.ships import get_ship
+    from tankwake_shore.ships.naming import with_tank_names
 
     with reading(data_dir) as work:
         found, ship = emissions_of(work, ship_id, start, end, year), get_ship(work, ship_id)

@@ -11,11 +11,13 @@ from ..terminal import AsJson, show, table
 
 if TYPE_CHECKING:
     from tankwake_shore.services.instrument_health import InstrumentHealth
+    from tankwake_shore.ships.description import ShipDescription
 
 _NAMES = {"level": "gauge", "temperature": "thermometer", "inclinometer": "inclinometer"}
 
 
-def _text(health: "InstrumentHealth") -> Iterator[object]:
+def _text(health: "InstrumentHealth", ship: "ShipDescription") -> Iterator[object]:
+    from tankwake_shore.ships.naming import with_tank_names
     from tankwake_shore.times import readable
 
     if not health.end:
@@ -37,7 +39,7 @@ def _text(health: "InstrumentHealth") -> Iterator[object]:
         yield f"Sounded by hand: {', '.join(health.tanks_by_hand)}"
     for finding in health.findings:
         standing = "Settled" if finding.remark else "No total" if finding.blocking else "Open"
-        yield f"\n{standing}: {finding.message}."
+        yield f"\n{standing}: {with_tank_names(finding.message, ship)}."
         yield f"  Remark: {finding.remark}" if finding.remark else f"  Its key: {finding.key}"
     if health.gum_t is None:
         yield "\nThis period has no total, and so no budget; `tankwake report` says why."
@@ -70,5 +72,5 @@ def instruments(
 
     period_s = optional_time(start, "--start"), optional_time(end, "--end")
     with reading(data_dir) as work:
-        health = instrument_health(History(work, ship_id), *period_s)
-    show(as_json, health.model_dump(mode="json"), *_text(health))
+        health = instrument_health(history := History(work, ship_id), *period_s)
+    show(as_json, health.model_dump(mode="json"), *_text(health, history.ship))

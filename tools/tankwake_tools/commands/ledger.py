@@ -169,8 +169,8 @@ def list_(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson
 @groups["ledger"].command()
 def findings(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJson = False) -> None:
     """What the readings show that the entries do not explain: bunkerings, rises, losses, short deliveries."""
-    from tankwake_shore.presentation.findings import with_tank_names
     from tankwake_shore.services.history import History
+    from tankwake_shore.ships.naming import with_tank_names
 
     with reading(data_dir) as work:
         history = History(work, ship_id)

@@ -43,7 +43,8 @@ def three_ways(found: "Uncertainty") -> Iterator[str]:
 
 
 def _text(found: "Report", robs: Sequence["FuelInStock"], ship: "ShipDescription") -> Iterator[object]:
-    from tankwake_shore.presentation.findings import each_once, with_tank_names
+    from tankwake_shore.presentation.findings import each_once
+    from tankwake_shore.ships.naming import with_tank_names
     from tankwake_shore.times import readable
 
     if found.end:

@@ -86,9 +86,9 @@ def show_voyage(
     """A voyage's measured fuel by phase, beside the models."""
     from tankwake_shore.presentation import voyage_tables as tables
     from tankwake_shore.presentation.cells import Mark, text_of
-    from tankwake_shore.presentation.findings import with_tank_names
     from tankwake_shore.services.emissions import voyage_report
     from tankwake_shore.services.ships import get_ship
+    from tankwake_shore.ships.naming import with_tank_names
 
     with reading(data_dir) as work:
         found, ship = voyage_report(work, ship_id, number), get_ship(work, ship_id)
