@@ -13,6 +13,7 @@ from .grades import is_only_a_grade, possible_codes
 from .passages import Event, Report, passages_of
 from .reading import Reading
 from .tank_names import holds_no_fuel, sounds_like_a_tank
+from .unburnt import read_unburnt
 
 _ROB = re.compile(r"(?i)(?<![a-z])(?:b?r\.?o\.?b\.?s?|remaining(?: on ?board)?|on ?board)(?![a-z])")
 _UNIT = re.compile(
@@ -39,6 +40,9 @@ _COLUMNS = [
     Column("distance_nm", (), False, {"nm": 1, "miles": 1}, like="dist(ance)?(run|sailed|overground)?"),
     Column("cargo_t", ("cargo", "cargo on board"), False, TONNES),
     Column("shore_power_kwh", ("shore side electricity reception",), required=False),
+    Column("remarks", required=False),
+    Column("other_rob_t", ("O ROB",), required=False),
+    Column("other_fuel", ("O ROB type",), required=False),
     Column("fuel", required=False, like="(fuel)?grade|fuel(type)?|product", label="grade"),
     Column("rob_t", (), False, TONNES, like="(fuel)?b?robs?|remaining(onboard)?", label="ROB"),
 ]
@@ -49,6 +53,8 @@ def _meaning(heading: str) -> Meaning | None:
     if burnt := _CONSUMPTION.fullmatch(plain_key(heading)):
         fuel = "MEOH" if burnt[2] == "m" else burnt[2].upper()
         return Meaning(Column(f"{_BURNT}{_CONSUMERS[burnt[1]]} {fuel}", required=False, label=heading))
+    if plain_key(heading) in ("orob", "orobtype"):
+        return None
     text = heading.replace("_", " ")
     unit = _UNIT.search(text)
     name, said = _ROB.subn(" ", _UNIT.sub(" ", text))
@@ -142,6 +148,7 @@ def _read_robs(records: Records, times_s: list[int], reading: Reading) -> None:
     figures: dict[int, dict[str, tuple[Record, float]]] = {}  # by time, and by the sheet's name of the grade
     for record, at_s in zip(records, times_s, strict=True):
         own = columns | ({"rob_t": record.text("fuel")} if record.has("rob_t") and not columns else {})
+        own |= {"other_rob_t": record.text("other_fuel")} if record.has("other_fuel") else {}
         for column, name in own.items():
             if record.has(column):
                 earlier, mass_t = figures.setdefault(at_s, {}).get(name), _tonnes(record, column)
@@ -186,6 +193,9 @@ def read_noon_reports(records: Records, reading: Reading) -> None:
         check_ship(record, reading)
         reading.unused[record.place] = "no ROB"
     _read_robs(records, times_s, reading)
+    for record, at_s in zip(records, times_s, strict=True):
+        if record.has("remarks") and record.has("hours"):
+            read_unburnt(record, at_s - round(60 * record.number("hours")) * 60, at_s, reading)
     used = {
         *_rob_columns(records.columns, _title(records, reading)),
         "at",

@@ -129,7 +129,11 @@ def _span(record: Record, mass_t: float, reading: Reading) -> tuple[int, int]:
             f"for each {_SLOW_PUMPING_T_H} t, and at least {_LEAST_PUMPING_H} hours",
             record.place,
         )
-        return (given_s - 3600 * hours, given_s) if given is end else (given_s, given_s + 3600 * hours)
+        if given is not end:
+            return given_s, given_s + 3600 * hours
+        # Pumping that is only presumed must not reach back over the ship's first ROB, and so void it.
+        first_s = reading.first_rob_s or 0
+        return max(given_s - 3600 * hours, first_s if first_s < given_s else 0), given_s
     start_s = start._replace(day=day).seconds()
     if end.clock is None and not (
         isinstance(record.value("end"), date) and not record.is_split("end") and end.day != day

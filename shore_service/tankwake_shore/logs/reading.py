@@ -63,6 +63,7 @@ class Reading:
     notes: dict[str, list[str]] = field(default_factory=dict)  # with the places that each is about
     questions: dict[tuple[Topic, str], Question] = field(default_factory=dict)
     matches: dict[tuple[Topic, str], str | None] = field(default_factory=dict)
+    first_rob_s: int | None = None  # of the ROBs that the ship has reported already
 
     def __post_init__(self) -> None:
         self.answers = self._checked_answers()

@@ -9,13 +9,16 @@ from pydantic import BaseModel
 
 from ..changelog import canonical
 from ..errors import ConflictError, InputError
+from ..ledger.entries import ReportedRob
 from ..logs.options import KIND_NAMES, ImportOptions, Kind
 from ..logs.reading import Answers, Question, Reading
 from ..logs.recognition import read_log
 from ..logs.sorting import Outcome, sort_entries
+from ..logs.unburnt import drop_booked
 from ..logs.voyage_sorting import sort_voyages
 from ..packs.history import table_at
 from .changes import checked_reason, log_changes, log_length, logged_facts
+from .gateways import gateways_of
 from .ledger import ENTRY_REGISTER, Revision
 from .packs import publications_of
 from .revisions import Draft
@@ -118,14 +121,18 @@ class _Plan:
                 ENTRY_REGISTER.histories(work, ship_id),
                 VOYAGE_REGISTER.histories(work, ship_id),
             )
+            gauged = bool(gateways_of(work, ship_id))
             admit_entry = ENTRY_REGISTER.admission(work, ship_id)
             admit_voyage = VOYAGE_REGISTER.admission(work, ship_id)
 
         def has_table(tank_id: str, at_s: int) -> bool:
             return table_at(publications, ship.tank(tank_id).number, at_s) is not None
 
+        entered = [history.revisions[-1] for history in entries.values() if not history.withdrawn]
         self.reading = reading = Reading(ship, options, remembered, has_table)
+        reading.first_rob_s = min((rob.at for rob in entered if isinstance(rob, ReportedRob)), default=None)
         read_log(*file, reading)
+        drop_booked(reading, entered, gauged)
         self.answers = [
             {"topic": topic, "name": name, "means": answer}
             for (topic, name), answer in reading.answers.items()

@@ -9,11 +9,11 @@ from ..times import optional_time
 from .access import ReadingDep
 from .lanes import Deferred
 
-_NAME = Path(description="`live`, or a closed period and its revision, as in `3-1`")
+REPORT_NAME = Path(description="`live`, or a closed period and its revision, as in `3-1`")
 
 
 async def _view(
-    work: ReadingDep, ship_id: str, report: Annotated[str, _NAME], start: str = "", end: str = ""
+    work: ReadingDep, ship_id: str, report: Annotated[str, REPORT_NAME], start: str = "", end: str = ""
 ) -> Deferred:
     period_s = optional_time(start, "start"), optional_time(end, "end")
     return Deferred(work, lambda: ReportView(work, ship_id, report, *period_s))

@@ -12,6 +12,7 @@ from tankwake_shore.errors import InputError
 from ..command_groups import app, groups
 from ..data_dir import DEFAULT_DATA_DIR, DataDir, ShipId, actor, open_shore, reading
 from ..terminal import AsJson, show, table
+from .paper_files import Kind, write_papers
 from .report import End, Start
 
 if TYPE_CHECKING:
@@ -125,26 +126,50 @@ def periods(ship_id: ShipId, data_dir: DataDir = DEFAULT_DATA_DIR, as_json: AsJs
 @app.command()
 def export(
     ship_id: ShipId,
-    out: Annotated[Path, typer.Option("--out", "-o", help="Ending in .xlsx, .csv or .json.")],
+    out: Annotated[
+        Path, typer.Option("--out", "-o", help="Ending in .xlsx, .csv or .json; with --format, a folder.")
+    ],
     period: Annotated[int | None, typer.Option(min=1, help="A closed one. Default: the live report.")] = None,
     revision: RevisionNumber = None,
     start: Start = None,
     end: End = None,
     data_dir: DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
+    document: Annotated[
+        Kind | None,
+        typer.Option(
+            "--format",
+            case_sensitive=False,
+            help="DNV's OVD files, a bunker survey report, a charterer's statement or the monitoring plan.",
+        ),
+    ] = None,
+    entry: Annotated[
+        int | None, typer.Option(help="The survey's delivery, by its number in the ledger.")
+    ] = None,
+    voyage: Annotated[int | None, typer.Option(help="The statement's voyage, by its number.")] = None,
 ) -> None:
-    """Write a report to a file."""
+    """Write a report to a file, or with --format a document for a verifier, a supplier or a charterer."""
     from tankwake_shore.audit.export import MEDIA_TYPES
+    from tankwake_shore.services.papers import Papers
     from tankwake_shore.services.report_views import LIVE, ReportView
     from tankwake_shore.times import optional_time
 
-    kind = next((one for one in MEDIA_TYPES if out.suffix.lower() == f".{one}"), None)
-    if kind is None:
-        raise InputError(f"{out}: the name must end in .xlsx, .csv or .json")
     if revision is not None and period is None:
         raise InputError("--revision needs --period")
-    name = "-".join(str(one) for one in (period, revision) if one is not None) or LIVE
+    for flag, given, needed in (("--entry", entry, "survey"), ("--voyage", voyage, "charter")):
+        if given is not None and document != needed:
+            raise InputError(f"{flag} needs --format {needed}")
+    name = "-".join(str(number) for number in (period, revision) if number is not None) or LIVE
+    span_s = optional_time(start, "--start"), optional_time(end, "--end")
+    if document:
+        with reading(data_dir) as work:
+            result, text = write_papers(Papers(work, ship_id, name, *span_s), document, out, entry, voyage)
+        show(as_json, result, *text)
+        return
+    kind = next((ending for ending in MEDIA_TYPES if out.suffix.lower() == f".{ending}"), None)
+    if kind is None:
+        raise InputError(f"{out}: the name must end in .xlsx, .csv or .json")
     with reading(data_dir) as work:
-        view = ReportView(work, ship_id, name, optional_time(start, "--start"), optional_time(end, "--end"))
+        view = ReportView(work, ship_id, name, *span_s)
         out.write_bytes(view.export(kind))
     show(as_json, {"file": str(out), "co2_t": view.statement.ledger.co2_t}, f"Wrote {out}")
