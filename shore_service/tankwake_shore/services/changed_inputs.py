@@ -23,11 +23,29 @@ _MOST = 10
 _DONE = {
     **{
         verb: verb.removesuffix("e") + "ed"
-        for verb in ("enter", "correct", "change", "publish", "schedule", "redate", "restore")
+        for verb in (
+            "enter",
+            "correct",
+            "change",
+            "publish",
+            "schedule",
+            "redate",
+            "restore",
+            "revoke",
+            "reinstate",
+        )
     },
     "withdraw": "withdrawn",
     "override": "overridden",
+    "enrol": "enrolled",
 }
+_NO_INPUT = (
+    " period",
+    " table draft",
+    "explain name",
+    "reissue pack",
+    "roll back table",
+)  # endings of actions
 _NEIGHBOUR_S = 86_400  # the voyage next to a period says where the period's own began or ended
 
 
@@ -99,12 +117,12 @@ def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
             details = [
                 f"tank {change}" if ": " in change else change for change in packs.get(facts["version"], [])
             ]
+        elif not line.action.endswith(_NO_INPUT):
+            fields = []
         if fields is not None:
             verb, _, noun = what.partition(" ")
-            name = (
-                f"{noun} {facts.get('number', facts.get('version', ''))}".strip()
-                + f" {_DONE.get(verb, verb)}"
-            )
+            noun = f"{noun} {facts.get('number', facts.get('version', ''))}".strip()
+            name = f"{noun} {_DONE[verb]}" if verb in _DONE else f"{verb} {noun}"
             yield ChangedInput(name, line.actor, line.time_s, facts.get("reason", ""), fields, details)
 
 

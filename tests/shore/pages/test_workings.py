@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from tankwake_shore.services import packs
 from tankwake_shore.services.exchange import exchange
 from tankwake_shore.times import iso
 from tests.kit import box_ship, box_table
@@ -76,6 +77,13 @@ def test_a_closed_report_keeps_its_voyages_and_a_revision_says_what_changed(shor
         lead = shown.partition("Other differences")[0]
         assert re.search(f"Voyage 1 corrected : she left Rotterdam.*{route} → NLRTM.*EU ETS allowances", lead)
         assert not re.search(r" [+-]?0\.000 (?![\d+-])", lead)
+
+    with shore.writing("test") as work:
+        packs.publish_pack(work, "box", {"port": box_table(51)}, "a new survey", 0)
+    assert re.search(
+        "Pack 2 published : a new survey.*Tank port: table 2.*HFO burnt",
+        text_of(client.get("/ships/box/periods")),
+    )
 
     # The note pumps 47.5 t from 73.6 h to 73.9 h, between the scans at 73.5 h and 74 h.
     shown = text_of(client.get(f"{REPORTS}/live/fuels/HFO/closing", params={"end": iso(at(73.7))}))
