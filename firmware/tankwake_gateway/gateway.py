@@ -18,7 +18,9 @@ _FIRST_RETRY_MS = 30_000
 _BOOT_WAIT_MS = 120_000  # how long the first scan waits for the time and a pack
 _POLL_MS = 200  # of the NMEA line, whose buffer is small
 _SCAN_GRACE_MS = 5000  # a scan waits this long for an exchange to end, and then goes ahead
-_SECOND_GRACE_MS = 120_000  # after it has broken one off, so that a slow link is not broken off for ever
+# Where that means breaking the exchange off, the second try gets this long, or a slow link could never end.
+# So does any try, if all that waits is a look at the levels between scans.
+_LONG_GRACE_MS = 120_000
 _MOST_QUICKENED = 120  # unacknowledged; with these, thirty days of 12 tanks still fit in 700 kB
 _MOST_MEMORY_ERRORS = 8  # exchanges in a row; then only a reset mends the heap
 
@@ -123,9 +125,13 @@ class Gateway:
     def _idle(self) -> None:
         """A link is waiting."""
         self._scanner.poll()
-        if self._may_scan_when_idle and self._gauges_overdue(self._grace_ms):
-            if not self._board.scans_when_idle:
+        if not (self._may_scan_when_idle and self._gauges_overdue(self._grace_ms)):
+            return
+        if not self._board.scans_when_idle:
+            regular = self._scan_due_ms + self._grace_ms <= self.clock.uptime_ms()
+            if regular or self._gauges_overdue(_LONG_GRACE_MS):
                 raise ScanDueError
+        else:
             self._may_scan_when_idle, due_ms = False, self._scan_due_ms
             try:
                 self._attend_gauges()
@@ -200,7 +206,7 @@ class Gateway:
         try:
             more = self._exchange.round()
         except ScanDueError:
-            self._grace_ms, self._may_scan_when_idle = _SECOND_GRACE_MS, False
+            self._grace_ms, self._may_scan_when_idle = _LONG_GRACE_MS, False
             self._attend_gauges()
             return True
         except (LinkError, RefusedError, OSError, MemoryError) as error:

@@ -77,6 +77,31 @@ def test_check_names_the_tank_of_each_gauge_that_does_not_answer(tankwake, image
     assert "0 of " in tankwake("gateway", "check", "--port", "x").out
 
 
+def test_check_on_a_dead_bus_feeds_the_watchdog_and_keeps_the_line_alive(image, order):
+    slow = order.config | {"bus": order.config["bus"] | {"timeout_ms": 5000, "retries": 5}}
+    deployed(image, replace(order, config=slow))
+    with UnixConsole(image) as console:
+        printed = console.run("import machine, tankwake_service\ntankwake_service.read_gauges()")
+        took_ms, unfed_ms = ask(console, "[machine.now_ms, machine.longest_unfed_ms]")
+    assert took_ms > 60_000 and unfed_ms < 8000
+    assert printed.count("reading") >= took_ms // 20_000
+
+
+def test_deploy_opens_each_line_and_names_one_that_the_port_refuses(image, order):
+    with UnixConsole(image) as console:
+        console.run("import machine\nmachine.refuses = 1")
+        with pytest.raises(BoardError, match=r"cannot open gateway\.bus: bad TX pin"):
+            deploy(console, order, print)
+        console.run("machine.refuses = None")
+        deploy(console, order, print)
+        assert ask(console, "machine.opened") == [1]
+        assert ask(console, "sorted(name for name in os.listdir() if name.endswith('py'))") == [
+            "main.py",
+            "tankwake.mpy",
+            "tankwake_service.mpy",
+        ]
+
+
 def test_two_boards_with_a_dead_random_source_get_different_keys(tmp_path, order):
     assert deployed(tmp_path / "a", order).public_key != deployed(tmp_path / "b", order).public_key
 
@@ -188,7 +213,7 @@ def test_another_ship_or_shore_is_refused_unless_asked_for(image, order):
 )
 def test_a_micropython_that_cannot_load_the_files_is_refused(version, mpy, cause):
     with pytest.raises(InputError, match=cause):
-        firmware.check_runs_on(firmware.compiled("esp32"), version, mpy)
+        firmware.check_runs_on({"/a.mpy": firmware.compile_module("a", "")}, version, mpy)
 
 
 def test_a_link_file_keeps_the_password_as_typed_and_takes_in_the_authority(tmp_path):

@@ -138,7 +138,8 @@ def _shorten_members(trees: list[ast.Module]) -> None:
     names = dict(zip(private, short_names(), strict=False))
     _rename(attributes, names)
     for statement in (statement for node in classes for statement in node.body):
-        _rename(statement.targets if isinstance(statement, ast.Assign) else [statement], names)
+        inside = [statement] if isinstance(statement, ast.FunctionDef) else ast.walk(statement)
+        _rename(inside, names)
 
 
 def _import_from_earlier(outputs: Mapping[str, ast.Module]) -> None:

@@ -22,6 +22,7 @@ _ULAB = f"{tankwake_gateway.__name__}.gauges.burst_ulab"
 _ONLY_WITH = {  # by the configuration's key
     "nmea": ("gauges.navigation", "gauges.nmea"),
     "hosts": ("gauges.modbus_tcp",),
+    "meters": ("gauges.meters",),
     "heartbeats": ("gauges.heartbeat",),
 }
 
