@@ -53,6 +53,7 @@ class Pack:
         self._axes: dict[grid.Axis, grid.Axis] = {}
         # Opening a part takes a board longer than the arithmetic, and a tank's temperature changes slowly.
         self._segments = {tank: [0, 0, 0, 0] for tank in self.entries}
+        self._tilt = (0, 0, NANO)  # trim, list and their secant, which all the tanks of a scan share
 
     def load_layouts(self, before_each: "Callable[[], object]") -> None:
         """Otherwise each is read when it is first needed. They are kept for as long as the pack."""
@@ -108,7 +109,10 @@ class Pack:
             if density_mg_m3 <= 0:
                 raise FormatError("tank %d has no density" % tank)
             load_mg_m2 = scaled(value * 1000, NANO, GRAVITY_UM_S2)
-            height_nm = scaled(load_mg_m2, secant(trim_mm, list_mdeg, length_mm), density_mg_m3)
+            tilt = self._tilt
+            if tilt[0] != trim_mm or tilt[1] != list_mdeg:
+                tilt = self._tilt = (trim_mm, list_mdeg, secant(trim_mm, list_mdeg, length_mm))
+            height_nm = scaled(load_mg_m2, tilt[2], density_mg_m3)
 
         with self._open_part(entry.table_digest) as part:
             layout = self._layout(entry.table_digest, part)

@@ -34,13 +34,14 @@ class Rig(Rp2):
     def __init__(self, root: str) -> None:
         self.root = root
         self.batch_bytes = self.batch_scans = self.rounds = 0
+        self.watching = True
         self._held: list[Any] = []
         stand_ins.wires.shore = self._reply
 
     def tick(self) -> None:
-        if self._watchdog:
-            self._watchdog.feed()
-        stand_ins.gauge.sample()
+        super().tick()
+        if self.watching:
+            stand_ins.gauge.sample()
 
     def ticks_ms(self) -> int:
         return stand_ins.wires.now_ms
@@ -159,7 +160,7 @@ def _weighing_ms(first: bytes, gateway: Gateway, kind: int, step_cc: int, record
 
 
 def _times(rig: Rig, gateway: Gateway, first: bytes, records: list[str]) -> "dict[str, Any]":
-    stand_ins.gauge.sample = list
+    rig.watching = False
     key, tick = ecdsa.public_key(SHORE_PRIVATE_KEY), rig.tick
     digests = [envelope.sha256(bytes(count)) for count in range(_SIGNATURES)]
     sign_ms, signatures = _mean_ms(lambda digest: ecdsa.sign(SHORE_PRIVATE_KEY, digest, tick), digests)

@@ -98,7 +98,8 @@ class Wires:
         gauge.look() if offset + count >= self.reply_bytes else gauge.sample()
         with open(self.root + "/reply", "rb") as file:
             file.seek(offset)
-            return file.read(count)
+            data: bytes = file.read(count)
+        return data
 
 
 gauge, wires = Gauge(), Wires()
