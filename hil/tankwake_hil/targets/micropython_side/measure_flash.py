@@ -29,9 +29,14 @@ def copy(source: str, target: str) -> None:
 def install(folder: str) -> None:
     """A board as it is after deploying and taking its first pack."""
     from tankwake_gateway import flash
+    from tankwake_gateway.hardware import Board
+    from tankwake_gateway.identity import Identity
     from tankwake_gateway.packs import PackStore
 
     copy(folder + "/board", _ROOT)
+    board: Any = Board()
+    board.root, board.random_bytes = _ROOT, os.urandom
+    Identity(board)
     packs = PackStore(_ROOT, list)
     packs.stage(flash.read(folder + "/manifest") or b"")
     while wants := packs.wants():
@@ -60,16 +65,12 @@ def endurance() -> "dict[str, float]":
     """How long an installed gateway of 12 tanks can go without the shore, at 96 scans a day."""
     from tankwake_gateway import flash, vitals
     from tankwake_gateway.errors import JournalFullError
-    from tankwake_gateway.hardware import Board
-    from tankwake_gateway.identity import Identity
     from tankwake_gateway.journal import Journal
     from tankwake_tables import record
 
-    board: Any = Board()
-    board.root, board.random_bytes = _ROOT, os.urandom
     vitals.count_boot(_ROOT, False)
     flash.make_folder(_ROOT + "/next")  # which deploying leaves
-    journal = Journal(_ROOT, Identity(board).gateway_id, list)
+    journal = Journal(_ROOT, bytes(8), list)
     readings = [record.Reading(tank + 1, 0, 1, 1) for tank in range(12)]
     at_full_rate = intervals = 0
     try:

@@ -10,7 +10,7 @@ import stand_ins
 
 from tankwake_gateway import config, flash
 from tankwake_gateway.boards.rp2 import Rp2
-from tankwake_gateway.crypto import ecdsa
+from tankwake_gateway.crypto import comb, ecdsa, p256
 from tankwake_gateway.gateway import Gateway
 from tankwake_gateway.hardware import Bus, Link
 from tankwake_tables import envelope, record
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 SHORE_PRIVATE_KEY = b"only ever used by the benchmark."
 
-_SIGNATURES = 3
-_READINGS_WEIGHED = 72
+_SIGNATURES = 1
+_READINGS_WEIGHED = 48
 _LEVEL_STEP = 1370  # 137 mm or 1.37 kPa between weighings: about a row of a compiled table
 _TEMPERATURE_STEP_CC = 210  # more than a step of the correction table
 _BATCH_BYTES = 4096
@@ -81,7 +81,10 @@ class Rig(Rp2):
 
 
 def _signed(message: bytes) -> bytes:
-    return message + ecdsa.sign(SHORE_PRIVATE_KEY, envelope.sha256(message))
+    """With a nonce of 1, which gives the key away and spares the emulator minutes."""
+    key, r = int.from_bytes(SHORE_PRIVATE_KEY, "big"), comb.point(1)[0]
+    s = (int.from_bytes(envelope.sha256(message), "big") + r * key) % p256.N
+    return message + r.to_bytes(32, "big") + min(s, p256.N - s).to_bytes(32, "big")
 
 
 def _boot(rig: Rig) -> Gateway:
@@ -104,8 +107,10 @@ def _live(rig: Rig, gateway: Gateway) -> None:
     gauge.begin("")
     first = journal.unacknowledged(1)[2]
     flash.write(rig.root + "/first", first)
-    for seq in range(2, 2 * (_BATCH_BYTES // len(first)) + 2):
-        journal.append(first[:1] + struct.pack("<I", seq) + first[5:])
+    with open(journal._path(1), "ab") as file:  # at once, since the emulator's flash is slow
+        for seq in range(2, 2 * (_BATCH_BYTES // len(first)) + 2):
+            file.write(flash.seal(first[:1] + struct.pack("<I", seq) + first[5:]))
+    journal._next_seq = 0
     del first
     while rig.rounds < 2 and not gateway.health.last_error:
         gauge.begin("exchange")
@@ -161,7 +166,7 @@ def _weighing_ms(first: bytes, gateway: Gateway, kind: int, step_cc: int, record
 
 def _times(rig: Rig, gateway: Gateway, first: bytes, records: list[str]) -> "dict[str, Any]":
     rig.watching = False
-    key, tick = ecdsa.public_key(SHORE_PRIVATE_KEY), rig.tick
+    key, tick = gateway.identity.shore_key, rig.tick
     digests = [envelope.sha256(bytes(count)) for count in range(_SIGNATURES)]
     sign_ms, signatures = _mean_ms(lambda digest: ecdsa.sign(SHORE_PRIVATE_KEY, digest, tick), digests)
     verify_ms, verdicts = _mean_ms(

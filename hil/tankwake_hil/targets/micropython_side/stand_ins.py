@@ -47,11 +47,11 @@ class Gauge:
             self._visits[place] = 0
 
     def sample(self) -> None:
-        """Look on the 1st, 2nd, 4th ... and each 128th visit of a place, which the stack's depth tells."""
+        """Look on the 1st, the 9th and each 128th visit of a place, which the stack's depth tells."""
         place = micropython.stack_use() % len(self._visits)
         visit = self._visits[place]
         self._visits[place] = (visit + 1) % 256 or 128
-        if self.step and not visit & (visit - 1):
+        if self.step and visit in (0, 8, 128):
             self.look()
 
     def look(self) -> int:
