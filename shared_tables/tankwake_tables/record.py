@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 SOUNDING = 0  # 0.1 mm upwards from the gauge's zero
 ULLAGE = 1  # 0.1 mm downwards from the gauge's zero
 PRESSURE = 2  # Pa above the air in the tank
+VOLUME = 3  # litres, as the ship's own system works them out; no pack weighs these
 
 # What a meter's total counts.
 MASS_TOTAL = 0  # grams

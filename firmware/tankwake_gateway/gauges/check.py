@@ -141,9 +141,13 @@ def live_values(config: Config, board: Board) -> "list[Row]":
     survey = _Survey(config, board)
     for tank in config.tanks:
         name = "tank %d " % tank.number
-        unit, places = ("Pa", 0) if tank.kind == record.PRESSURE else ("mm", 1)
+        unit, places = (("mm", 1), ("mm", 1), ("Pa", 0), ("m3", 3))[tank.kind]
         survey.point(
-            name + ("sounding", "ullage", "pressure")[tank.kind], tank.gauge, unit, places, tank.number
+            name + ("sounding", "ullage", "pressure", "volume")[tank.kind],
+            tank.gauge,
+            unit,
+            places,
+            tank.number,
         )
         for height, point in tank.temperatures:
             survey.point(name + "temperature at %d mm" % (height // 10), point, "C", 2, tank.number)

@@ -20,7 +20,12 @@ from .contents import fingerprint, sha256
 from .working import Working as Working
 from .working import working_at
 
-_KINDS = {record.SOUNDING: "sounding", record.ULLAGE: "ullage", record.PRESSURE: "pressure"}
+_KINDS = {
+    record.SOUNDING: "sounding",
+    record.ULLAGE: "ullage",
+    record.PRESSURE: "pressure",
+    record.VOLUME: "volume",
+}
 _CLOCKS = {record.CLOCK_NONE: "none", record.CLOCK_SHORE: "shore", record.CLOCK_GNSS: "GNSS"}
 
 
@@ -29,7 +34,7 @@ class ListedReading(BaseModel):
     gateway_id: str | None  # null unless a gateway read the tank then
     seq: int | None
     value: float | None
-    unit: Literal["mm", "Pa"]
+    unit: Literal["mm", "Pa", "m3"]
     temperature_c: float | None
     flags: list[str]
     disregarded: bool
@@ -48,7 +53,7 @@ class RawValues(BaseModel):
     measures: str
     value: float | None
     spread: float
-    unit: Literal["mm", "Pa"]
+    unit: Literal["mm", "Pa", "m3"]
     temperature_c: float | None
     trim_m: float | None
     list_deg: float | None
@@ -103,7 +108,9 @@ def _scaled(stored: int | None, per_unit: int, missing: int | None = None) -> fl
     return None if stored is None or stored == missing else stored / per_unit
 
 
-def _unit(kind: int) -> tuple[Literal["mm", "Pa"], int]:
+def _unit(kind: int) -> tuple[Literal["mm", "Pa", "m3"], int]:
+    if kind == record.VOLUME:
+        return "m3", 1000
     return ("Pa", 1) if kind == record.PRESSURE else ("mm", 10)
 
 

@@ -95,5 +95,7 @@ def working_at(series: TankSeries, moment: int) -> Working | None:
         return Working(base_m3 / vcf, series.base_c, base_m3, weighing_kg_m3, vcf=vcf)
     attitude = float(made.trim_m[index]), float(made.list_deg[index])
     steps = [*_to_sounding(made, index), *_through_table(table, float(stock.sounding_mm[index]), *attitude)]
+    if made.tank.gauge.measures == "volume":
+        steps = [("Volume", volume_m3, "m³", "as the ship's system gave it, by its own table")]
     steel = f"1 + {STEEL_PER_K:.6f} * ({celsius:.2f} - {table.source.temperature_c:g} °C)"
     return Working(volume_m3, series.base_c, base_m3, weighing_kg_m3, steps, vcf, steel)

@@ -25,6 +25,7 @@ Kind = Literal[
     "unsounded_tank",
     "first_sounding",
     "reported_stock",
+    "system_volume",
     "no_tank",
     "no_evidence",
     "misdated_scans",

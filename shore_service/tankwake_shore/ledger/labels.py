@@ -54,6 +54,23 @@ def labels_of(
                 f"{', '.join(unsounded)}; sound them, even if empty, or take them out of the ship file"
             )
             yield Finding.of("unsounded_tank", None, start_s, end_s, message, tanks=unsounded)
+    by_volume = [
+        series.tank.id
+        for series in last.tanks
+        if any(
+            stretch and stretch.tank.gauge.measures == "volume"
+            for stretch in (
+                series.stretch_at(start_s),
+                *(own for own in series.history if start_s < own.from_s <= end_s),
+            )
+        )
+    ]
+    if by_volume:
+        message = (
+            f"the volumes of {', '.join(by_volume)} come from the ship's own system, so they rest on "
+            "its table and its corrections for trim and list, which cannot be checked here"
+        )
+        yield Finding.of("system_volume", None, start_s, end_s, message, tanks=by_volume)
     if reported_robs:
         message = f"{reported_robs} of the stocks are ROBs as reported, and were not read from the tanks"
         yield Finding.of("reported_stock", None, start_s, end_s, message)

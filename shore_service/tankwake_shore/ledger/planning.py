@@ -98,6 +98,8 @@ class _PlannedTank:
         value = float(np.interp(fill, *self._curve)) - gauge.height_mm
         if gauge.measures == "ullage":
             value = -value
+        elif gauge.measures == "volume":
+            value = fill * self._gauged.table.capacity_m3
         elif gauge.measures == "pressure":
             in_tank_kg_m3 = fuel.density_kg_m3 * float(fuel.correction(self._celsius)[0]) - AIR_KG_M3
             value *= in_tank_kg_m3 * GRAVITY_M_S2 / 1000

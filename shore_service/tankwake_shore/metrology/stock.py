@@ -19,6 +19,7 @@ from .budget import Budget, Limits, Sensitivities, tank_budget
 from .fuel import AIR_KG_M3, Fuel, MassBasis, buoyancy_kg_m3, correction
 
 GRAVITY_M_S2 = mass.GRAVITY_UM_S2 / 1e6
+_OVERFULL = 1.02  # of our table's capacity, which another table of the tank may reach
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,20 @@ def fuel_of(tank: Tank) -> Fuel:
         raise InputError(f"tank {tank.id}: {error}") from error
 
 
+def _as_given(table: TableLookup, volume_m3: Floats, limit_m3: float) -> Volume:
+    """A volume from the ship's own system. Our table only bounds it, and lends it the tank's mean area."""
+    levels_mm, level = table.source.volume_m3.level_mm, np.zeros(volume_m3.shape)
+    outside = (volume_m3 < -limit_m3) | (volume_m3 > table.capacity_m3 * _OVERFULL + limit_m3)
+    per_mm = level + table.capacity_m3 / (levels_mm[-1] - levels_mm[0])
+    return Volume(
+        np.where(outside, np.nan, np.maximum(volume_m3, 0)),
+        per_mm,
+        level,
+        level,
+        outside * flags.OUTSIDE_TABLE,
+    )
+
+
 def measure(
     tank: GaugedTank,
     value: Floats,
@@ -90,7 +105,7 @@ def measure(
     mixture: Mixture | None = None,
     looked_up: Volume | None = None,
 ) -> Stock:
-    """`value` is in mm or Pa, as the gauge measures. A missing input is NaN.
+    """`value` is in mm, Pa or m3, as the gauge measures. A missing input is NaN.
 
     `looked_up`, from the same values with another mixture, spares a level gauge a second lookup.
     """
@@ -116,6 +131,9 @@ def measure(
         mm_per_k = -height_mm * density_kg_m3 * vcf_per_k / in_tank_kg_m3
         mm_per_kg_m3 = -height_mm * vcf / in_tank_kg_m3
         looked_up = None
+    elif gauge.measures == "volume":
+        looked_up = _as_given(table, value, gauge.limit)
+        height_mm, limit_mm = value / looked_up.per_mm, gauge.limit / looked_up.per_mm
 
     sounding_mm = gauge.height_mm + height_mm
     volume = looked_up or table.at_sounding(sounding_mm, trim_m, list_deg)
@@ -123,7 +141,7 @@ def measure(
         volume_m3=volume.m3,
         per_mm=volume.per_mm,
         per_trim_deg=volume.per_trim_m * (1 + slope**2) * math.radians(tank.length_between_marks_m)
-        if table.needs_trim
+        if table.needs_trim and gauge.measures != "volume"
         else 0.0,
         per_list_deg=volume.per_list_deg,
         above_table_k=temperature_c - table.source.temperature_c,

@@ -105,14 +105,14 @@ def build_pack(
     version: int,
     compiled: Mapping[str, bytes] | None = None,
 ) -> BuiltPack:
-    """Of every tank that has both a gauge and a table. The gateway logs the others without a mass.
+    """Of every tank that has a table and a level or pressure. The gateway logs the others without a mass.
 
     `compiled` has the parts of tables that were compiled before, by tank id.
     """
     parts: dict[bytes, bytes] = {}
     entries = []
     for tank in ship.tanks:
-        if tank.gauge and tank.id in tables:
+        if tank.gauge and tank.gauge.measures != "volume" and tank.id in tables:
             gauged = GaugedTank.of(ship, tank, TableLookup(tables[tank.id]))
             try:
                 part = (compiled or {}).get(tank.id) or compile_table(tables[tank.id])

@@ -17,8 +17,8 @@ def _foreign(tank: GaugedTank, scans: Scans, number: int, which: Ints) -> Mask:
 
 
 def per_unit(tank: GaugedTank) -> int:
-    """How many of a record's units make a millimetre or a pascal."""
-    return 1 if tank.gauge.kind == record.PRESSURE else 10
+    """How many of a record's units make a millimetre, a pascal or a cubic metre."""
+    return {record.PRESSURE: 1, record.VOLUME: 1000}.get(tank.gauge.kind, 10)
 
 
 def raw_values(

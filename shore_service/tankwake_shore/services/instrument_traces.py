@@ -27,6 +27,7 @@ Quantity = Literal[
     "sounding_mm",
     "ullage_mm",
     "pressure_pa",
+    "volume_m3",
     "temperature_c",
     "trim_m",
     "list_deg",
@@ -37,6 +38,7 @@ _GAUGED: dict[int, tuple[Quantity, int]] = {  # with how many of a record's unit
     record.SOUNDING: ("sounding_mm", 10),
     record.ULLAGE: ("ullage_mm", 10),
     record.PRESSURE: ("pressure_pa", 1),
+    record.VOLUME: ("volume_m3", 1000),
 }
 
 

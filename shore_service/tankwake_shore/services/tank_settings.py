@@ -15,8 +15,8 @@ def settings_of(tank: Tank) -> dict[str, str]:
     """What can be changed here, as text."""
     found = {name: getattr(tank, name) for name in _OF_TANK}
     if tank.gauge:
-        limit = "limit_pa" if tank.gauge.measures == "pressure" else "limit_mm"
-        found |= {"height_mm": tank.gauge.height_mm, limit: tank.gauge.limit}
+        found |= {} if tank.gauge.measures == "volume" else {"height_mm": tank.gauge.height_mm}
+        found[tank.gauge.limit_key] = tank.gauge.limit
     return {name: str(value).removesuffix(".0") for name, value in found.items()}
 
 

@@ -24,6 +24,8 @@ def _depth(tank: Tank, gauge: Gauge) -> list[int]:
     zero = round(gauge.height_mm * 10)
     if gauge.measures == "pressure":
         return [zero, 10_000, round(tank.density_kg_m3 * mass.GRAVITY_UM_S2 / 1e6)]
+    if gauge.measures == "volume":  # it is judged as a level whose limit is 10 mm
+        return [0, 100, round(gauge.limit * 1000)]
     return [zero, -1 if gauge.measures == "ullage" else 1, 1]
 
 
@@ -37,14 +39,14 @@ def _tank(tank: Tank, gauge: Gauge, plan: RequestPlan, quickens: bool) -> dict[s
         raise InputError(f"tank {tank.id}: its gauge needs a source (profile and unit, or host and register)")
     if not tank.thermometer.points:
         raise InputError(f"tank {tank.id}: its thermometer needs a point; without one there is no mass")
-    quantity: Quantity = "pressure" if gauge.measures == "pressure" else "distance"
+    quantity: Quantity = gauge.measures if gauge.measures in ("pressure", "volume") else "distance"
     return {
         "number": tank.number,
         "kind": gauge.kind,
         "gauge": plan.point(gauge.source, quantity, f"the gauge of tank {tank.id}"),
         "depth": _depth(tank, gauge),
         "top": _top(gauge),
-        "check_stuck": gauge.check_stuck,
+        "check_stuck": gauge.check_stuck and gauge.measures != "volume",
         "quickens": quickens,
         "rate_per_min": round(gauge.max_rate_mm_min * 10),
         "temperatures": [

@@ -74,6 +74,17 @@ def _warnings(ship: ShipDescription, config: dict[str, Any], round_ms: int) -> l
         found.append(
             f"nothing measures {' or '.join(missing)}: pressure gauges, and tables that need it, give no mass"
         )
+    on_hosts = [
+        tank.id
+        for tank in ship.tanks
+        if (gauge := tank.gauge)
+        and gauge.check_stuck
+        and gauge.measures != "volume"
+        and gauge.source
+        and gauge.source.host
+    ]
+    if on_hosts and config["roll"]:
+        found.append(f"if the host damps the levels of {', '.join(on_hosts)}, set check_stuck = false")
     for tank in ship.tanks:
         top_mm = tank.gauge and tank.gauge.top_mm
         if top_mm and any(point.height_mm > top_mm for point in tank.thermometer.points):

@@ -9,18 +9,25 @@ from tankwake_tables import record
 from ..documents import Document
 from .wiring import DraughtPoint, Source, TemperaturePoint
 
-_KINDS = {"sounding": record.SOUNDING, "ullage": record.ULLAGE, "pressure": record.PRESSURE}
+_KINDS = {
+    "sounding": record.SOUNDING,
+    "ullage": record.ULLAGE,
+    "pressure": record.PRESSURE,
+    "volume": record.VOLUME,
+}
+_LIMIT_KEYS = {"pressure": "limit_pa", "volume": "limit_m3"}
 
 
 class Gauge(Document):
-    """A level or pressure gauge. Limits are maximum permissible errors."""
+    """A level or pressure gauge, or a system that gives a volume. Limits are maximum permissible errors."""
 
-    measures: Literal["sounding", "ullage", "pressure"]
+    measures: Literal["sounding", "ullage", "pressure", "volume"]
     height_mm: float = Field(
         default=0, ge=-10_000, le=100_000, description="Of the gauge's zero, above sounding zero"
     )
     limit_mm: float | None = Field(default=None, gt=0, le=1000)
     limit_pa: float | None = Field(default=None, gt=0, le=10_000)
+    limit_m3: float | None = Field(default=None, ge=0.001, le=1000)
     max_level_mm: float | None = Field(default=None, gt=0, le=100_000, description="Higher is implausible")
     max_rate_mm_min: float = Field(default=500, ge=1, le=100_000, description="Faster is implausible")
     check_stuck: bool = Field(default=True, description="Off for a gauge that a roll does not move")
@@ -28,11 +35,15 @@ class Gauge(Document):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        wanted, unwanted = (
-            ("limit_pa", "limit_mm") if self.measures == "pressure" else ("limit_mm", "limit_pa")
-        )
-        if getattr(self, wanted) is None or getattr(self, unwanted) is not None:
-            raise ValueError(f"a gauge that measures {self.measures} needs {wanted} and no {unwanted}")
+        wanted = self.limit_key
+        others = [key for key in ("limit_mm", *_LIMIT_KEYS.values()) if key != wanted]
+        unwanted = next((key for key in others if getattr(self, key) is not None), None)
+        if getattr(self, wanted) is None or unwanted:
+            raise ValueError(
+                f"a gauge that measures {self.measures} needs {wanted} and no {unwanted or others[0]}"
+            )
+        if self.measures == "volume" and (self.height_mm or self.max_level_mm):
+            raise ValueError("a volume has no height_mm or max_level_mm")
         if self.measures == "ullage" and self.height_mm <= 0:
             raise ValueError("an ullage gauge needs height_mm, the height of its zero above sounding zero")
         return self
@@ -49,8 +60,13 @@ class Gauge(Document):
 
     @property
     def limit(self) -> float:
-        """In the unit of what it measures: mm or Pa."""
-        return self.limit_mm or self.limit_pa or 0.0
+        """In the unit of what it measures: mm, Pa or m3."""
+        return self.limit_mm or self.limit_pa or self.limit_m3 or 0.0
+
+    @property
+    def limit_key(self) -> str:
+        """The key that holds its limit."""
+        return _LIMIT_KEYS.get(self.measures, "limit_mm")
 
 
 class Thermometer(Document):
