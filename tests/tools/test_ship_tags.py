@@ -1,5 +1,6 @@
 """A yard's tag list into a ship file, and a tank of which the system gives only the volume."""
 
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -115,7 +116,7 @@ def test_a_volume_gives_a_mass_that_is_labelled_and_verifies(tankwake, imported,
         tankwake("gateway", "enrol", "box", tankwake(*run, "--scans", 0).json["public_key"])
         for words[407] in (20_000, 19_000):
             assert tankwake(*run, "--shore-url", url, "--scans", 1).code == 0
-            shore.clock = lambda later_s=shore.clock() + 3600: later_s
+            shore.clock = partial(float, shore.clock() + 3600)
     with shore.reading() as work:
         report = History(work, "box").report()
     gas_oil = next(line for line in report.fuels if line.fuel == "MGO")

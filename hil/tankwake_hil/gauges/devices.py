@@ -3,9 +3,9 @@
 import struct
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from ..ship import Instruments, SimulatedShip
+from ..ship import Instruments, SimulatedShip, meters
 
 READ_HOLDING = 3
 READ_INPUT = 4
@@ -111,6 +111,14 @@ def promass(total_kg: Callable[[float], float], channel: int = 0) -> Device:
         )
 
     return Device(READ_HOLDING, registers)
+
+
+def meter_devices(ship: SimulatedShip) -> dict[int, Device]:
+    """The flow meters that the ship can be fitted with, by unit."""
+    return {
+        meter.source.unit: promass(partial(meters.total_kg, meter.consumer, ship.seed))
+        for meter in meters.METERS
+    }
 
 
 def ship_devices(ship: SimulatedShip) -> dict[int, Device]:

@@ -35,7 +35,7 @@ class UnixGateway:
     """Entering boots it. It neither scans nor exchanges before `run_until` or `exchange_now`.
 
     `work_dir` keeps the flash and `gateway.log`. `on_time` gets the true time whenever that advances,
-    before the firmware carries on.
+    before the firmware carries on. `says` gives the sentence that its NMEA line then carries.
     """
 
     def __init__(
@@ -46,6 +46,7 @@ class UnixGateway:
         gauge_port: str,
         start_s: float,
         on_time: Callable[[float], None],
+        says: Callable[[float], bytes] | None = None,
     ) -> None:
         self.runtime = ""
         self.public_key = b""
@@ -54,7 +55,7 @@ class UnixGateway:
         self._config = config
         self._shore_public_key = shore_public_key
         self._gauge_port = gauge_port
-        self._on_time = on_time
+        self._on_time, self._says = on_time, says
         self._boot_s = start_s
         self._link = (True, 0)
         self._earlier_boots = dict.fromkeys(_TOTALS, 0)
@@ -144,7 +145,7 @@ class UnixGateway:
         while "now_ms" in (message := self._message()):
             self.now_s = self._boot_s + message["now_ms"] / 1000
             self._on_time(self.now_s)
-            self._write("")
+            self._write(self._says(self.now_s).decode().strip() if self._says else "")
         return message["result"]
 
     def _message(self) -> Any:

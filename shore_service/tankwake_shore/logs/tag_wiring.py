@@ -68,7 +68,7 @@ def _sorted_out(
                 notes.append(
                     f"{tag.record.place}: no tank is called {tag.subject!r}; a column Tank can give its id"
                 )
-        elif (first := chosen.setdefault((tank and tank.id, tag.quantity), tag)) is not tag:
+        elif (first := chosen.setdefault((tank.id if tank else None, tag.quantity), tag)) is not tag:
             whose = f"tank {tank.id}" if tank else "the ship"
             raise tag.record.error(
                 f"row {first.record.row + 1} gives the {tag.quantity} of {whose} too; keep one"

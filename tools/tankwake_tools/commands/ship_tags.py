@@ -47,8 +47,9 @@ def tags(
     from tankwake_shore.ships.description import load_ship
     from tankwake_shore.ships.writing import ship_file_text
 
-    if output.resolve() == tag_list.resolve():
-        raise InputError(f"{output}: that is the tag list; --output is the ship file to write")
+    from ..modelled_text import check_outputs
+
+    check_outputs([tag_list], output)
     options = TagOptions(host, port, unit, function, value_type, order, addresses)
     limits = {"limit_mm": limit_mm, "limit_m3": limit_m3}
     wired = wire_tags(load_ship(file), str(tag_list), read_bytes(tag_list), options, limits, sheet)

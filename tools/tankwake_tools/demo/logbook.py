@@ -1,5 +1,6 @@
 """The simulated ship's papers: invented particulars, and her ten days as two voyages."""
 
+from tankwake_hil.ship.track import sailed_nm
 from tankwake_hil.ship.voyage import START_S
 from tankwake_shore.emissions.inputs import Phase
 from tankwake_shore.ships.particulars import Particulars
@@ -33,7 +34,7 @@ PARTICULARS = Particulars.model_validate(
 )
 
 
-def _voyage(from_port: str, to_port: str, cargo_t: float, *plan: tuple[Phase, int, int, float]) -> Voyage:
+def _voyage(from_port: str, to_port: str, cargo_t: float, *plan: tuple[Phase, int, int]) -> Voyage:
     return Voyage(
         from_port=from_port,
         to_port=to_port,
@@ -45,10 +46,10 @@ def _voyage(from_port: str, to_port: str, cargo_t: float, *plan: tuple[Phase, in
                 phase=phase,
                 start=START_S + 3600 * from_h,
                 end=START_S + 3600 * to_h,
-                distance_nm=nm,
+                distance_nm=round(sailed_nm(START_S + 3600 * from_h, START_S + 3600 * to_h)),
                 eca="none",
             )
-            for phase, from_h, to_h, nm in plan
+            for phase, from_h, to_h in plan
         ],
     )
 
@@ -58,17 +59,17 @@ VOYAGES = (
         "MRNDB",
         "ESVGO",
         17_000,
-        ("berth", 0, 6, 0),
-        ("manoeuvring", 6, 10, 18),
-        ("sea", 10, 108, 1355),
-        ("berth", 108, 132, 0),
+        ("berth", 0, 6),
+        ("manoeuvring", 6, 10),
+        ("sea", 10, 108),
+        ("berth", 108, 132),
     ),
     _voyage(
         "ESVGO",
         "ISREY",
         15_500,
-        ("manoeuvring", 132, 136, 16),
-        ("sea", 136, 234, 1380),
-        ("berth", 234, 240, 0),
+        ("manoeuvring", 132, 136),
+        ("sea", 136, 234),
+        ("berth", 234, 240),
     ),
 )

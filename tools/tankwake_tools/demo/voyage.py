@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tankwake_hil.gauges import GaugeServer
-from tankwake_hil.ship import SimulatedShip
+from tankwake_hil.gauges import GaugeServer, sentences
+from tankwake_hil.gauges.devices import meter_devices, ship_devices
+from tankwake_hil.ship import SimulatedShip, meters, track
 from tankwake_hil.targets.unix import UnixGateway
 from tankwake_shore.capacity.model import CapacityTable
 from tankwake_shore.emissions.carbon import default_factors
 from tankwake_shore.errors import ShoreError
 from tankwake_shore.ships.description import ShipDescription
 from tankwake_shore.ships.gateway_config import gateway_config
+from tankwake_shore.ships.wiring import NmeaLine
 from tankwake_shore.signing import parse_public_key, public_pem
 from tankwake_shore.times import iso, parse_time
 
@@ -24,6 +26,10 @@ DAY_S = 86_400
 LINK_LOST_DAY, LINK_BACK_DAY, BUNKERED_DAY, CORRECTION_DAY = 2, 4, 6, 7
 # One roll of the ship, sampled as thinly as it allows: the demo has a minute for 480 scans.
 _BURST = {"samples": 8, "burst_s": 12}
+
+
+def _fix(now_s: float) -> bytes:
+    return sentences.rmc(now_s, *track.position_deg(now_s), track.sailed_nm(now_s, now_s + 1) * 3600)
 
 
 class ShipTime:
@@ -64,8 +70,10 @@ class Voyage:
 
     def _describe(self) -> ShipDescription:
         described = self.ship.description
-        gateway = described.gateway.model_copy(update=_BURST)
-        described = described.model_copy(update={"gateway": gateway, "particulars": PARTICULARS})
+        gateway = described.gateway.model_copy(update=_BURST | {"nmea": NmeaLine(rx_pin=1, tx_pin=0)})
+        described = described.model_copy(
+            update={"gateway": gateway, "particulars": PARTICULARS, "meters": meters.METERS}
+        )
         self._call("PUT", "", described.model_dump(mode="json", by_alias=True))
         tank, faulty = self.ship.faulty_table()
         self._publish(self.ship.tables() | {tank: faulty}, "the yard's tables")
@@ -91,7 +99,7 @@ class Voyage:
         key_file = self.folder / "shore-public-key.pem"
         key_file.write_text(self.office.call("GET", "/shore-key")["public_key"])
         shore_key = parse_public_key(key_file.read_bytes(), str(key_file))
-        with GaugeServer(self.ship) as gauges:
+        with GaugeServer(ship_devices(self.ship) | meter_devices(self.ship)) as gauges:
 
             def on_time(now_s: float) -> None:
                 self.clock.now_s = now_s
@@ -99,7 +107,7 @@ class Voyage:
 
             start_s = self.ship.start_s
             with UnixGateway(
-                self.folder / "gateway", config, shore_key, gauges.port, start_s, on_time
+                self.folder / "gateway", config, shore_key, gauges.port, start_s, on_time, _fix
             ) as gateway:
                 enrolled = self._call("POST", "/gateways", {"public_key": public_pem(gateway.public_key)})
                 self.say(f"  Gateway {enrolled['id']} enrolled, running under {gateway.runtime}")

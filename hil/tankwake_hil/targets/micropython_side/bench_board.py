@@ -5,7 +5,7 @@ import sys
 
 from virtual_board import SwitchedLink, VirtualBoard
 
-from tankwake_gateway.hardware import TICKS_MASK, Board, Bus, Link
+from tankwake_gateway.hardware import TICKS_MASK, Bus, Link
 from tankwake_gateway.links.http import HttpLink
 
 TYPE_CHECKING = False
@@ -31,8 +31,8 @@ def _real_ticks_ms() -> int:
 class TerminalBus(Bus):
     """Takes no virtual time, but for a time-out."""
 
-    def __init__(self, board: Board, path: str) -> None:
-        self._board = board
+    def __init__(self, board: Board, path: str, before_send: "Callable[[], object]" = lambda: None) -> None:
+        self._board, self._before_send = board, before_send
         self._file: Any = open(path, "r+b", 0)  # noqa: SIM115
         descriptor = self._file.fileno()
         (termios if MICROPYTHON else __import__("tty")).setraw(descriptor)
@@ -46,6 +46,7 @@ class TerminalBus(Bus):
         self._silent: set[int] = set()
 
     def send(self, frame: bytes) -> None:
+        self._before_send()
         self._unit = frame[0]
         self._file.read(256)
         self._file.write(frame)
@@ -60,22 +61,45 @@ class TerminalBus(Bus):
         return 0
 
 
-class SilentBus(Bus):
+class HeardLine(Bus):
+    """An NMEA line that carries what the host says when it is told the time."""
+
+    waiting = b""
+
     def receive(self, into: memoryview, timeout_ms: int) -> int:
-        return 0
+        data, self.waiting = self.waiting[: len(into)], self.waiting[len(into) :]
+        into[: len(data)] = data
+        return len(data)
 
 
 class BenchBoard(VirtualBoard):
     def __init__(self, root: str, gauge_port: str, on_time: "Callable[[int], object]") -> None:
-        super().__init__(on_time)
+        super().__init__(self._time_passed)
+        self._announce, self._told_ms = on_time, 0
+        self._heard: HeardLine | None = None
         self.root = root
         self._gauge_port = gauge_port
+
+    def _time_passed(self, now_ms: int) -> None:
+        if not self._heard or now_ms - self._told_ms >= 1000:  # such a line is polled ten times as often
+            self.tell_time()
+
+    def tell_time(self) -> None:
+        """Bring the host, and so the gauges, up to this board's time."""
+        if self._told_ms != self.now_ms:
+            self._told_ms = self.now_ms
+            sentence = self._announce(self.now_ms)
+            if self._heard and sentence:
+                self._heard.waiting = (str(sentence) + "\r\n").encode()
 
     def random_bytes(self, count: int) -> bytes:
         return os.urandom(count)
 
     def open_bus(self, settings: "dict[str, Any]") -> Bus:
-        return SilentBus() if settings.get("receive_only") else TerminalBus(self, self._gauge_port)
+        if settings.get("receive_only"):
+            self._heard = HeardLine()
+            return self._heard
+        return TerminalBus(self, self._gauge_port, self.tell_time)
 
     def open_link(self, shore_url: str | None) -> Link | None:
         return SwitchedLink(self, HttpLink(shore_url, _real_ticks_ms, self.idle)) if shore_url else None

@@ -19,10 +19,12 @@ def say(key: str, value: object) -> None:
     print(json.dumps({key: value}))
 
 
-def announce_time(now_ms: int) -> None:
+def announce_time(now_ms: int) -> str:
+    """Returns the NMEA sentence that the host answers with, if any."""
     say("now_ms", now_ms)
-    if not sys.stdin.readline():
+    if not (line := sys.stdin.readline()):
         sys.exit(0)
+    return str(line.strip())
 
 
 def _status(gateway: Gateway, root: str) -> "dict[str, Any]":
@@ -45,7 +47,9 @@ def serve(board: "Any") -> None:
         result: object = None
         if command == "run_until":
             while max(gateway.due_ms(), board.now_ms) < argument:
+                board.sleep_ms(gateway.due_ms() - board.now_ms)  # at once, and not in polls of an NMEA line
                 gateway.step()
+            board.sleep_ms(argument - board.now_ms)
             gateway.sleep_until(argument)
         elif command == "set_link":
             board.link_up, board.link_delay_ms = argument
