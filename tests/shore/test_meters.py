@@ -7,6 +7,7 @@ import pytest
 
 from tankwake_shore.audit.sections.meters import SECTION
 from tankwake_shore.documents import validate
+from tankwake_shore.emissions.factors import Factors
 from tankwake_shore.errors import InputError
 from tankwake_shore.ledger.evidence import Evidence
 from tankwake_shore.ledger.report import build_report
@@ -15,6 +16,8 @@ from tankwake_shore.meters.grades import by_consumer_and_fuel_t
 from tankwake_shore.meters.reconciliation import meter_report
 from tankwake_shore.readings.unpack import Run, unpack
 from tankwake_shore.ships.description import ShipDescription
+from tankwake_shore.voyages.report import build_emissions_report
+from tankwake_shore.voyages.voyage import Voyage
 from tankwake_tables import record
 from tests.kit import HFO_KG_PER_MM, MGO_KG_PER_MM, box_ship
 from tests.shore.logbook import at, evidence, note, published, scan
@@ -209,3 +212,23 @@ def test_grades_are_dealt_out_and_a_change_over_is_followed():
 def test_meters_that_cannot_work(meters, message):
     with pytest.raises(InputError, match=message):
         validate(ShipDescription, box_ship().model_dump(by_alias=True) | {"meter": meters}, "ship.toml")
+
+
+def test_dcs_takes_the_meters_in_place_of_what_a_voyage_states():
+    stretches = [
+        {"phase": "sea", "start": at(0), "end": at(8), "distance_nm": 90},
+        {"phase": "berth", "start": at(8), "end": at(10)},
+    ]
+    voyage = Voyage(
+        from_port="NLRTM",
+        to_port="BEANR",
+        stretches=stretches,
+        fuel_by_consumer="main HFO 5 + boiler HFO 0.4",
+    )
+    report = build_emissions_report(metered([900 * hour for hour in range(11)]), {1: voyage}, Factors())
+    dcs = report.years[0].dcs
+    assert dcs.metered_consumers == ("main",)
+    assert [dcs.fuel_by_consumer_t[name]["HFO"].value for name in ("main", "boiler")] == pytest.approx(
+        [9, 0.4]
+    )
+    assert dcs.fuel_not_under_way_by_consumer_t["main"]["HFO"].value == pytest.approx(1.8)

@@ -16,7 +16,7 @@ def test_calc_emissions(tankwake):
 
 def test_the_text_marks_gaps_and_overrides(tankwake):
     Path("own.toml").write_text('[[override]]\nkey = "imo.fuel.HFO.cf"\nvalue = 3.0\nreason = "letter"\n')
-    text = tankwake(*CALC, "--fuel", "LNG=1", "--overrides", "own.toml").out
+    text = tankwake(*CALC, "--fuel", "LNG=1", "--fuel", "PROPANE=0", "--overrides", "own.toml").out
     for words in ("302.750", "(partial)", "not estimated", "misprint", "= 3 (letter)", "Unconfirmed"):
         assert words in text
 

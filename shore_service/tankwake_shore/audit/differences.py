@@ -16,6 +16,8 @@ ABSOLUTE_TOLERANCE = 1e-6
 
 _NAMING_KEYS = ("key", "id", "fuel", "component", "tank", "name")
 _WORKINGS = {"quality", "budget", "uncertainty", "stocktakes", "batches", "opening", "closing", "check"}
+# Where one report lacks these, the other's figures are still shown one by one.
+_ITEMISED = (["uk_ets"], ["uk_ets", "allowances_t"], ["fueleu", "settlement"])
 
 Value = float | int | str | bool | None
 
@@ -60,6 +62,8 @@ def _shown(value: Any) -> Value:
 def _compare(path: list[str], before: Any, after: Any) -> Iterator[Difference]:
     if before == after:
         return
+    if path[-2:] in _ITEMISED or path[-1:] in _ITEMISED:
+        before, after = before or {}, after or {}
     if isinstance(before, list) and isinstance(after, list):
         before, after = _by_name(before), _by_name(after)
     if isinstance(before, dict) and isinstance(after, dict):

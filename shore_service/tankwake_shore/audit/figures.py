@@ -74,7 +74,8 @@ _FUEL = _fields(
         "id entry note fuel burnt_t share_pct density_15c_kg_m3 sulphur_pct fame_pct carbon_pct "
         "carbon_factor",
         certificate=_fields(
-            "reference e_g_mj lcv_mj_kg wtt_g_mj co2_t_t ch4_t_t n2o_t_t slip_pct ets_zero_rated"
+            "reference e_g_mj lcv_mj_kg wtt_g_mj co2_t_t ch4_t_t n2o_t_t slip_pct ets_zero_rated "
+            "fueleu_ineligible rfnbo"
         ),
     ),
     opening=_BOUNDARY,
@@ -118,30 +119,61 @@ _YEAR = _fields(
     hydrocarbon_species=_SPECIES,
     sulphur=_fields("fuel sulphur_pct limit_pct verdict tonnes u_t", leg_id=_voyage_number),
     dcs=_figures(
-        "distance_nm hours_under_way co2_t transport_work_t_nm",
+        "distance_nm hours_under_way co2_t transport_work_t_nm laden_distance_nm teu_nm passenger_nm",
         "year imo ship_type gross_tonnage net_tonnage deadweight_t eedi_g_t_nm ice_class main_power_kw "
-        "auxiliary_power_kw shore_power_kwh",
+        "auxiliary_power_kw shore_power_kwh innovative_technology",
         fuel_t=_BY_FUEL,
         fuel_not_under_way_t=_BY_FUEL,
         fuel_by_consumer_t=_each(_BY_FUEL),
+        fuel_not_under_way_by_consumer_t=_each(_BY_FUEL),
     ),
-    cii=_figures("co2_t distance_nm attained required", "year capacity boundaries rating possible_ratings"),
+    cii=_figures(
+        "co2_t distance_nm attained required uncorrected",
+        "year capacity boundaries rating possible_ratings provisional excluded_nm capacity_factor",
+        corrections=_fields("cause fuel tonnes share co2_t"),
+    ),
     cii_trend=_figures("attained", "at rating", id=_voyage_number),
     eeoi=_figures("co2_t transport_work_t_nm g_per_t_nm"),
     mrv=_figures(
         "ets_covered_t ets_allowances_t",
-        "year ets_phase_in_pct",
+        "year ets_phase_in_pct ets_ice_rebate_pct",
         reported=_GASES,
         voyages=_figures(
             "transport_work_t_nm ets_covered_t ets_allowances_t",
-            "scope",
+            "scope from_call to_call",
             leg=_fields("from_port to_port distance_nm hours_under_way cargo_t", id=_voyage_number),
             fuel_t=_BY_FUEL,
             under_way=_GASES,
             at_berth=_GASES,
         ),
     ),
-    fueleu=_figures("energy_mj intensity_g_mj balance_g penalty_eur", "year target_g_mj"),
+    fueleu=_figures(
+        "energy_mj intensity_g_mj balance_g penalty_eur",
+        "year target_g_mj allocation wind_factor",
+        proportional=_figures("intensity_g_mj balance_g penalty_eur"),
+        settlement=_fields(
+            "banked_before_t repaid_t borrowed_t pooled_t banked_t final_t penalty_multiplier "
+            "shore_power_penalty_eur pool"
+        ),
+    ),
+    uk_ets=_figures("allowances_t", "year"),
+)
+# Method 1 signed none of these, so that today's report has them is no change to its figures.
+UNSIGNED_BY_METHOD_1 = frozenset(
+    [
+        "laden_distance_nm",
+        "fuel_not_under_way_by_consumer_t",
+        "provisional",
+        "excluded_nm",
+        "capacity_factor",
+        "corrections",
+        "ets_ice_rebate_pct",
+        "from_call",
+        "to_call",
+        "allocation",
+        "wind_factor",
+        "proportional",
+    ]
 )
 _VOYAGES = _figures(
     "headline_co2_t",

@@ -13,6 +13,7 @@ from .contents import Chain, Listed, Manifest, Members, sha256
 from .figures import read_figures
 from .inputs import Inputs
 from .log_cut import first_cut_break, logged_entries, subject_of, voyages_outside
+from .sections.voyages import voyage_numbers
 from .statement import sections
 
 _NOT_LOGGED = f"not as {contents.LOG} has it"
@@ -65,6 +66,7 @@ def entry_problems(inputs: Inputs, log: Sequence[LogLine]) -> Iterator[str]:
 def section_problems(manifest: Manifest, inputs: Inputs, log: Sequence[LogLine]) -> Iterator[str]:
     """Likewise for the voyages of the period, and the factors."""
     outside = voyages_outside(log, manifest.start, manifest.end)
+    outside -= {("voyage", number) for number in voyage_numbers(inputs.section_inputs)}
     lines = [line for line in log if subject_of(line) not in outside]
     for name in sorted(inputs.section_inputs.keys() & sections().keys()):
         for problem in sections()[name].check_log(inputs.section_inputs[name], inputs.factors, lines):

@@ -9,7 +9,8 @@ from ..emissions.carbon import co2_t
 from ..emissions.factors import Factors
 
 
-def _over_legs(legs: Sequence[Leg], name: str, of: Callable[[Leg], tuple[float | None, float]]) -> Figure:
+def over_legs(legs: Sequence[Leg], name: str, of: Callable[[Leg], tuple[float | None, float]]) -> Figure:
+    """The sum of what `of` gives for each leg, a value and its uncertainty. A leg without one is named."""
     found = [(leg, *of(leg)) for leg in legs]
     missing = tuple(f"leg {leg.id}: its {name} is not known" for leg, value, _ in found if value is None)
     known = [(value, u) for _, value, u in found if value is not None]
@@ -19,11 +20,11 @@ def _over_legs(legs: Sequence[Leg], name: str, of: Callable[[Leg], tuple[float |
 
 
 def distance_nm(legs: Sequence[Leg]) -> Figure:
-    return _over_legs(legs, "distance", lambda leg: (leg.distance_nm, leg.u_distance_nm))
+    return over_legs(legs, "distance", lambda leg: (leg.distance_nm, leg.u_distance_nm))
 
 
 def hours_under_way(legs: Sequence[Leg]) -> Figure:
-    return _over_legs(legs, "time under way", lambda leg: (leg.hours_under_way, 0))
+    return over_legs(legs, "time under way", lambda leg: (leg.hours_under_way, 0))
 
 
 def transport_work_t_nm(legs: Sequence[Leg]) -> Figure:
@@ -32,7 +33,7 @@ def transport_work_t_nm(legs: Sequence[Leg]) -> Figure:
             return None, 0
         return leg.cargo_t * leg.distance_nm, leg.cargo_t * leg.u_distance_nm
 
-    return _over_legs(legs, "cargo or distance", work)
+    return over_legs(legs, "cargo or distance", work)
 
 
 def per(amount: Figure, base: Figure, base_name: str) -> Figure:

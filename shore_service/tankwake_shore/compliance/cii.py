@@ -1,18 +1,15 @@
 """The IMO's carbon intensity indicator, its rating and its course through a year; and the EEOI."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..emissions.burnt import Burnt, Figure, Leg, not_estimated
 from ..emissions.factors import Factors, NotEstimatedError
 from ..ships.particulars import Particulars
 from .activity import co2_over, distance_nm, off_legs, per, transport_work_t_nm
+from .cii_corrections import Adjustments, Correction, corrections
 
-CII_LEFT_OUT = (
-    "The correction factors and voyage adjustments of MEPC.355(78)",
-    "Miles sailed while not under way",
-    "Measured carbon content: the scheme uses the IMO's factors",
-)
+CII_LEFT_OUT = ("Measured carbon content: the scheme uses the IMO's factors",)
 EEOI_LEFT_OUT = ("Cargo counted in units other than tonnes, such as containers or passengers",)
 
 
@@ -32,6 +29,12 @@ class Cii:
     possible_ratings: str  # all that lie within the attained value's expanded uncertainty
     notes: tuple[str, ...]
     left_out: tuple[str, ...] = CII_LEFT_OUT
+    provisional: bool = False  # a short time is in no voyage, so miles may be missing
+    outside_voyages_h: float = 0
+    uncorrected: Figure | None = None  # the attained value without the three below, where any applies
+    corrections: tuple[Correction, ...] = ()
+    excluded_nm: float = 0
+    capacity_factor: float = 1
 
 
 def _required(
@@ -51,8 +54,18 @@ def rating_of(attained: float, boundaries: Sequence[float]) -> str:
     return "ABCDE"[sum(attained >= boundary for boundary in boundaries)]
 
 
-def cii(burnt: Burnt, legs: Sequence[Leg], ship: Particulars, factors: Factors, year: int) -> Cii:
+def cii(
+    burnt: Burnt,
+    legs: Sequence[Leg],
+    ship: Particulars,
+    factors: Factors,
+    year: int,
+    adjustments: Adjustments | None = None,
+) -> Cii:
     """`burnt` is all the fuel of the year so far, at berth too; `legs` hold the distance of the same time."""
+    stated = adjustments or Adjustments()
+    outside_h = sum(stated.outside_h.get(leg.id, 0) for leg in legs)
+    legs = [replace(leg, distance_nm=0) if leg.id in stated.outside_h else leg for leg in legs]
     emitted, distance = co2_over(burnt, legs, factors, year), distance_nm(legs)
     by_gt = factors.get(f"cii.by_gross_tonnage.{ship.ship_type}")
     capacity, unit = (ship.gross_tonnage, "GT") if by_gt else (ship.deadweight_t, "DWT")
@@ -62,7 +75,20 @@ def cii(burnt: Burnt, legs: Sequence[Leg], ship: Particulars, factors: Factors, 
     if ship.ship_type is None or capacity is None:
         lacking = not_estimated(f"the ship's {unit if ship.ship_type else 'type'} is not known")
         return Cii(year, emitted, distance, capacity, unit, lacking, lacking, (), None, "", notes)
-    attained = per(emitted.times(1e6 / capacity), distance, "distance")
+    attained = plain = per(emitted.times(1e6 / capacity), distance, "distance")
+    deducted, excluded_nm = list[Correction](), sum(stated.excluded_nm.get(leg.id, 0) for leg in legs)
+    if plain.value and emitted.value and distance.value:
+        deducted, remarks = corrections(burnt, legs, ship, factors, year, stated)
+        kept_t = replace(emitted, value=emitted.value - sum(correction.co2_t for correction in deducted))
+        kept_nm = distance.times(1 - excluded_nm / distance.value)
+        attained = per(kept_t.times(1e6 / capacity / stated.capacity_factor), kept_nm, "distance")
+        notes += remarks
+    if outside_h:
+        outside_t = sum(burn.tonnes for burn in burnt.lines if burn.leg and burn.leg.id in stated.outside_h)
+        notes += (
+            f"provisional: {outside_h:.1f} h are in no voyage. Their {outside_t:.1f} t of fuel count, "
+            "but any miles sailed in them do not",
+        )
     try:
         value, boundaries = _required(ship.ship_type, capacity, factors, year)
         required = Figure(value, 0)
@@ -74,12 +100,23 @@ def cii(burnt: Burnt, legs: Sequence[Leg], ship: Particulars, factors: Factors, 
         best, worst = (rating_of(attained.value + sign * spread, boundaries) for sign in (-1, 1))
         possible = "".join(letter for letter in "ABCDE" if best <= letter <= worst)
     return Cii(
-        year, emitted, distance, capacity, unit, attained, required, boundaries, rating, possible, notes
+        *(year, emitted, distance, capacity, unit, attained, required, boundaries, rating, possible, notes),
+        provisional=bool(outside_h),
+        outside_voyages_h=outside_h,
+        uncorrected=plain if deducted or excluded_nm or stated.capacity_factor != 1 else None,
+        corrections=tuple(deducted),
+        excluded_nm=excluded_nm,
+        capacity_factor=stated.capacity_factor,
     )
 
 
 def cii_trend(
-    burnt: Burnt, legs: Sequence[Leg], ship: Particulars, factors: Factors, year: int
+    burnt: Burnt,
+    legs: Sequence[Leg],
+    ship: Particulars,
+    factors: Factors,
+    year: int,
+    adjustments: Adjustments | None = None,
 ) -> list[tuple[Leg, Cii]]:
     """The year to date after each leg, with `legs` in order of time. The last point is the year's figure.
 
@@ -97,7 +134,7 @@ def cii_trend(
 
     def after(index: int) -> Cii:
         so_far = burnt.where(lambda burn: starts[id(burn)] <= index)
-        return cii(so_far, legs[: index + 1], ship, factors, year)
+        return cii(so_far, legs[: index + 1], ship, factors, year, adjustments)
 
     return [(leg, after(index)) for index, leg in enumerate(legs)]
 

@@ -9,7 +9,7 @@ from ..emissions.burnt import Burn, Burnt
 from ..emissions.factors import Factors, NotEstimatedError
 from ..errors import InputError
 from ..ships.particulars import Engine, Particulars
-from .eea import in_eea
+from .eea import in_eea, is_outermost
 
 SULPHUR_LEFT_OUT = (
     "Exhaust gas cleaning, which permits fuel above the limit",
@@ -70,6 +70,10 @@ def _judge(burn: Burn, factors: Factors) -> tuple[float | None, str | None, Verd
     if burn.sulphur_pct is None:
         return limit, area, "unknown", "the sulphur content is not known"
     if burn.sulphur_pct > limit:
+        if area == "eu_berth" and is_outermost(burn.berth_port or "", factors):
+            elsewhere_pct, _ = sulphur_limit_pct(factors, burn.day, burn.eca) or (limit, area)
+            if burn.sulphur_pct <= elsewhere_pct:
+                return limit, area, "unknown", "above the limit, unless it is waived in this outermost region"
         return limit, area, "above", ""
     if burn.eca is None:
         elsewhere = (sulphur_limit_pct(factors, burn.day, eca) for eca in control_areas(factors))

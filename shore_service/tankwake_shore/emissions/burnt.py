@@ -177,6 +177,10 @@ class Burnt:
             self._groups[alike] = [group for _, group in sorted(groups)]
         return self._groups[alike]
 
+    def tonnes_alike(self, alike: Likeness) -> list[tuple[Burn, float]]:
+        """For each group of lines that share a key, its first line and the tonnes of all."""
+        return [(group.first, group.tonnes) for group in self._grouped(alike) if group.tonnes is not None]
+
     def tonnes(self) -> Figure:
         return self._weighed([1.0] * len(self.lines))
 

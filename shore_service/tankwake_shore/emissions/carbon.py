@@ -36,7 +36,7 @@ def _part_factor(part: Part, factors: Factors, year: int | None) -> tuple[float,
     certificate, key = part.certificate, f"imo.fuel.{part.fuel}.cf"
     listed = part.fuel in factors.rows("imo.fuel")
     carbon_free = listed and factors.describe(key).value == 0  # the rule for biofuels would give it CO2
-    if certificate.e_g_mj is not None and not carbon_free:
+    if certificate.e_g_mj is not None and not carbon_free and not part.is_fossil:
         limit = factors.get("imo.biofuel.max_intensity", year)
         if limit is not None and certificate.e_g_mj <= limit:
             value = max(0.0, certificate.e_g_mj * _lcv_mj_kg(part, factors, year) / 1000)

@@ -1,14 +1,17 @@
 """CH4, N2O and CO2e as EU MRV counts them; well-to-wake as FuelEU does. The two never share a factor."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
-from .burnt import BY_FUEL, Burn, Burnt, Figure, Part, Rate, over_parts
+from .burnt import BY_FUEL, Burn, Burnt, Certificate, Figure, Part, Rate, over_parts
 from .carbon import co2_t
 from .factors import Factors, NotEstimatedError
 
 Regime = Literal["mrv", "fueleu"]
+
+_FOSSIL_KIND = {"FAME": "MGO", "HVO": "MGO"}
 
 
 @dataclass(frozen=True)
@@ -20,25 +23,57 @@ class Component:
     factors: Factors
     year: int | None
 
+    @cached_property
+    def _ineligible(self) -> str:
+        """Why FuelEU counts a fuel that is not fossil as one; empty if it does not."""
+        certificate = self.part.certificate
+        if self.regime != "fueleu" or self.part.is_fossil:
+            return ""
+        if certificate.fueleu_ineligible:
+            return "its certificate says that it is not eligible"
+        if certificate.e_g_mj is None:
+            return "it has no certified intensity" if certificate.wtt_g_mj is None else ""
+        most = self.factors.get(f"fueleu.max_intensity.{'rfnbo' if certificate.rfnbo else 'biofuel'}")
+        return f"its intensity is above {most:g} g/MJ" if most and certificate.e_g_mj > most else ""
+
+    @cached_property
+    def counts_as_fossil(self) -> bool:
+        """Whether it takes a fossil fuel's factors."""
+        return self.part.is_fossil or bool(self._ineligible)
+
+    @cached_property
+    def _row(self) -> str:
+        return _FOSSIL_KIND.get(self.part.fuel, self.part.fuel) if self._ineligible else self.part.fuel
+
+    @cached_property
+    def certified(self) -> Certificate:
+        """What holds of its certificate. Of a fossil fuel, only CH4, N2O and slip may be certified."""
+        stated = self.part.certificate
+        if not self.counts_as_fossil:
+            return stated
+        if self._row != self.part.fuel:
+            return Certificate()
+        return Certificate(ch4_t_t=stated.ch4_t_t, n2o_t_t=stated.n2o_t_t, slip_pct=stated.slip_pct)
+
     def _value(self, column: str, certified: float | None) -> float:
         if certified is not None:
             return certified
-        return self.factors.need(f"{self.regime}.fuel.{self.part.fuel}.{column}", self.year)
+        return self.factors.need(f"{self.regime}.fuel.{self._row}.{column}", self.year)
 
     def _slip(self) -> float:
-        return self._value("slip", self.part.certificate.slip_pct) / 100
+        return self._value("slip", self.certified.slip_pct) / 100
 
     def _co2_if_burnt(self) -> float:
-        return self._value("co2", self.part.certificate.co2_t_t)
+        return self._value("co2", self.certified.co2_t_t)
 
     def co2_t(self) -> float:
         return self._co2_if_burnt() * (1 - self._slip())
 
     def ch4_t(self) -> float:
-        return self._value("ch4", self.part.certificate.ch4_t_t) * (1 - self._slip()) + self._slip()
+        return self._value("ch4", self.certified.ch4_t_t) * (1 - self._slip()) + self._slip()
 
     def n2o_t(self) -> float:
-        return self._value("n2o", self.part.certificate.n2o_t_t) * (1 - self._slip())
+        return self._value("n2o", self.certified.n2o_t_t) * (1 - self._slip())
 
     def other_gases_co2e_t(self) -> float:
         gwp = {gas: self.factors.need(f"{self.regime}.gwp.{gas}", self.year) for gas in ("ch4", "n2o")}
@@ -48,10 +83,10 @@ class Component:
         return self.co2_t() + self.other_gases_co2e_t()
 
     def energy_mj(self) -> float:
-        return 1000 * self._value("lcv", self.part.certificate.lcv_mj_kg)
+        return 1000 * self._value("lcv", self.certified.lcv_mj_kg)
 
     def wtt_t(self) -> float:
-        certificate = self.part.certificate
+        certificate = self.certified
         if certificate.wtt_g_mj is None and certificate.e_g_mj is not None:
             credit = self.factors.need("fueleu.biofuel.co2_credit", self.year) * self._co2_if_burnt()
             return certificate.e_g_mj * self.energy_mj() / 1e6 - credit
@@ -65,9 +100,14 @@ class Component:
         return self.wtt_t() + self.ttw_t()
 
     def notes(self) -> list[str]:
-        if self.part.certificate.slip_pct is not None:
-            return []
-        return self.factors.remarks(f"{self.regime}.fuel.{self.part.fuel}.slip")
+        fuel, notes = self.part.fuel, []
+        if self._ineligible:
+            notes.append(f"{fuel} counts as fossil {self._row} in FuelEU, as {self._ineligible}")
+        elif replace(self.part.certificate, reference="") != replace(self.certified, reference=""):
+            notes.append(f"{fuel} is fossil, so its certificate can change only CH4, N2O and slip")
+        if self.certified.slip_pct is None:
+            notes += self.factors.remarks(f"{self.regime}.fuel.{self._row}.slip")
+        return notes
 
 
 def regime_rate(

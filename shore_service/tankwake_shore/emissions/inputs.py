@@ -4,12 +4,17 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from ..errors import InputError
 
 Phase = Literal["sea", "manoeuvring", "berth"]
 PHASES: tuple[Phase, ...] = get_args(Phase)
+# Why CII takes a time's fuel out: wholly in ice or danger, partly in a tanker's transfers between ships.
+CiiAdjustment = Literal["ice", "danger", "sts"]
+
+_PETROLEUM = ("HFO", "LFO", "MDO", "MGO")
+_FOSSIL_OR_NOT = ("LNG", "PROPANE", "BUTANE", "MEOH", "AMMONIA", "HYDROGEN")
 
 
 def _check(name: str, value: float | None, low: float, high: float) -> None:
@@ -35,6 +40,8 @@ class Certificate:
     n2o_t_t: float | None = None
     slip_pct: float | None = None
     ets_zero_rated: bool = False  # meets the EU's sustainability criteria, so its CO2 needs no allowances
+    fueleu_ineligible: bool = False  # from food or feed crops, or failing FuelEU's criteria
+    rfnbo: bool = False  # a renewable fuel of non-biological origin
 
     def __post_init__(self) -> None:
         _check("the certificate's intensity in g/MJ", self.e_g_mj, -500, 500)
@@ -66,6 +73,15 @@ class Carbon:
         return math.hypot(self.u_fraction / self.fraction, self.u_oxidation / self.oxidation)
 
 
+class Route(NamedTuple):
+    """The ports of call between which fuel is burnt or, with `in_port`, the one within which it is."""
+
+    from_port: str
+    to_port: str
+    in_port: bool = False
+    linked: tuple[str, ...] = ()  # of a stay: the calls before and after it, where they may exempt it
+
+
 @dataclass(frozen=True)
 class Leg:
     """From one port to the next. Its fuel at berth is burnt in `to_port`, unless the line names a port."""
@@ -79,6 +95,10 @@ class Leg:
     u_distance_nm: float = 0
     departed_s: int | None = None  # from the last berth
     arrived_s: int | None = None  # at the first berth
+    hours_on_passage: float | None = None  # from full ahead to the end of sea passage
+    teu: float | None = None
+    passengers: float | None = None
+    calls: Route | None = None  # of its passage, where a port of the leg is no port of call
 
     def __post_init__(self) -> None:
         _check_port(self.from_port)
@@ -98,6 +118,13 @@ class Part:
     share: float  # by mass
     certificate: Certificate
 
+    @property
+    def is_fossil(self) -> bool:
+        """A petroleum grade always is. A gas or methanol is, unless its life-cycle intensity is certified."""
+        if not self.fuel.startswith(_FOSSIL_OR_NOT):
+            return self.fuel in _PETROLEUM
+        return self.certificate.e_g_mj is None and not self.certificate.rfnbo
+
 
 @dataclass(frozen=True)
 class Burn:
@@ -116,6 +143,8 @@ class Burn:
     port: str | None = None  # where, at berth
     day: date | None = None  # for the sulphur limit
     eca: str | None = None  # an emission control area's name, "none" outside them, None if not known
+    route: Route | None = None  # without it, every port of the leg is a port of call
+    cii_adjustment: CiiAdjustment | None = None
 
     def __post_init__(self) -> None:
         _check(f"{self.fuel}: the mass in t", self.tonnes, -1e10, 1e10)
@@ -132,7 +161,17 @@ class Burn:
     def berth_port(self) -> str | None:
         if self.phase != "berth":
             return None
-        return self.port or (self.leg.to_port if self.leg else None)
+        return self.port or (self.leg.to_port if self.leg and not self.route else None)
+
+    @property
+    def calls(self) -> Route | None:
+        """Where the schemes take it to be burnt; None where the ports are not known."""
+        if self.route:
+            return self.route
+        if self.phase == "berth":
+            return Route(port, port, in_port=True) if (port := self.berth_port) else None
+        leg = self.leg
+        return Route(leg.from_port, leg.to_port) if leg and leg.from_port and leg.to_port else None
 
     def parts(self) -> list[Part]:
         certificate = self.certificate or _NO_CERTIFICATE

@@ -87,13 +87,12 @@ def _sources(quality: Quality) -> list[Source]:
 
 def _with_amounts(report: EmissionsReport, year: YearReport) -> YearFigures:
     fueleu, nothing = year.fueleu, Figure(0, 0)
-    in_scope = not (fueleu.target_g_mj and fueleu.energy_mj.complete and fueleu.energy_mj.value == 0)
     amounts: dict[Amount, tuple[Figure, Sequence[str]]] = {
         "fuel_t": (report.total.total_t, ()),
         "co2_t": (report.headline_co2_t, ()),
         "ets_allowances_t": (year.mrv.ets_allowances_t, year.mrv.notes),
-        "fueleu_balance_t": (fueleu.balance_g.times(1e-6) if in_scope else nothing, fueleu.notes),
-        "fueleu_penalty_eur": (fueleu.penalty_eur if in_scope else nothing, fueleu.notes),
+        "fueleu_balance_t": (fueleu.balance_g.times(1e-6), fueleu.notes),
+        "fueleu_penalty_eur": (fueleu.penalty_eur, fueleu.notes),
     }
     grades = report.total.fuel_t.items()
     figures = YearFigures(
@@ -114,6 +113,10 @@ def _with_amounts(report: EmissionsReport, year: YearReport) -> YearFigures:
         figures.exempt["cii_rating"] = exemption
     elif missing := (*year.cii.attained.missing, *year.cii.required.missing):
         figures.lacking["cii_rating"] = _reason(list(dict.fromkeys(missing)))
+    elif year.cii.provisional:
+        figures.lacking["cii_rating"] = (
+            f"it is provisional, as {year.cii.outside_voyages_h:.1f} h are in no voyage"
+        )
     return figures
 
 

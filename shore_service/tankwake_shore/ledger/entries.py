@@ -58,6 +58,8 @@ class FuelCertificate(Document):
     n2o_t_t: float | None = Field(default=None, ge=0, le=1)
     slip_pct: float | None = Field(default=None, ge=0, le=100)
     ets_zero_rated: bool = False
+    fueleu_ineligible: bool = Field(default=False, description="From food or feed crops, or not sustainable")
+    rfnbo: bool = Field(default=False, description="A renewable fuel of non-biological origin")
 
 
 class Analysis(Document):

@@ -35,6 +35,7 @@ _COLUMNS = [
     Column("event", required=False, like="(report|event)(type)?|typeofreport|type"),
     Column("from_port", required=False, like="voyagefrom|from|lastport|departureport|portofdeparture"),
     Column("to_port", required=False, like="voyageto|to|nextport|arrivalport|portofarrival|destination"),
+    Column("purpose", ("purposes of call", "purpose of call"), required=False),
     Column("hours", ("time since previous report",), required=False),
     Column("anchored_h", ("time elapsed anchoring",), required=False),
     Column("distance_nm", (), False, {"nm": 1, "miles": 1}, like="dist(ance)?(run|sailed|overground)?"),
@@ -139,6 +140,7 @@ def _report(record: Record, at_s: int, burnt: list[str]) -> Report:
             if record.has(name)
             for consumer, fuel in [name.removeprefix(_BURNT).split()]
         },
+        record.text("purpose", ""),
     )
 
 

@@ -78,6 +78,7 @@ _NUMBERS = [
     Column("carbon_limit_pct", required=False),
     Column("burnt_t", required=False),
 ]
+_YES_OR_NO = ("ets_zero_rated", "fueleu_ineligible", "rfnbo")
 _CERTIFIED = [
     Column("e_g_mj", ("EU GHG intensity",), required=False),
     Column("lcv_mj_kg", ("EU lower calorific value",), required=False),
@@ -103,6 +104,8 @@ COLUMNS = [
     Column("viscosity", required=False, like="(kinematic)?visc(osity)?(cst|mm2s)?((at)?50o?c?)?(cst|mm2s)?"),
     Column("tanks", required=False, like="(receiving|received|into|to)?(in)?tanks?(no|nos|names?)?"),
     Column("certificate", ("sustainability",), required=False),
+    Column("fueleu_ineligible", required=False),
+    Column("rfnbo", required=False),
     Column("ets_zero_rated", required=False),
     Column("blend", ("used by bdn",), required=False),
 ]
@@ -181,7 +184,7 @@ def _certificate(record: Record) -> dict[str, object]:
     }
     if 0 < (lcv := record.optional_number("lcv_mj_kg") or 0) < 0.2:  # FuelEU states it in MJ/g
         fields["lcv_mj_kg"] = round(1000 * lcv, 6)
-    for field, name in (("reference", "certificate"), ("ets_zero_rated", "ets_zero_rated")):
+    for field, name in {"reference": "certificate", **{name: name for name in _YES_OR_NO}}.items():
         if record.has(name):
             fields[field] = record.text(name)
     return {"certificate": fields} if fields else {}

@@ -3,18 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any, Literal
 
 from ..documents import validate
-from ..emissions.inputs import Phase
 from ..errors import InputError
-from ..voyages.voyage import Voyage
+from ..voyages.voyage import Voyage, VoyagePhase
 
 Event = Literal["departure", "full ahead", "end of passage", "arrival"]
 
-_AFTER: dict[Event, Phase] = {"full ahead": "sea", "end of passage": "manoeuvring", "arrival": "berth"}
-_BEFORE: dict[Event, Phase] = {"departure": "berth", "full ahead": "manoeuvring"}
+_STOPS = ("anchor", "berth")
+_AFTER: dict[Event, VoyagePhase] = {"full ahead": "sea", "end of passage": "manoeuvring", "arrival": "berth"}
+_BEFORE: dict[Event, VoyagePhase] = {"departure": "berth", "full ahead": "manoeuvring"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Report:
     cargo_t: float | None
     shore_power_kwh: float | None
     burnt_t: dict[tuple[str, str], float]  # by consumer and fuel
+    purpose: str = ""  # of the call that she leaves
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Step:
     """The time from one report to the next."""
 
     start_s: int
-    phase: Phase
+    phase: VoyagePhase
     report: Report
 
 
@@ -58,15 +59,15 @@ class Passage:
 
 
 def is_stay(steps: Sequence[Step]) -> bool:
-    """Whether the ship never leaves her berth."""
-    return all(step.phase == "berth" for step in steps)
+    """Whether the ship never leaves her berth or anchorage."""
+    return all(step.phase in _STOPS for step in steps)
 
 
-def _phases(reports: Sequence[Report]) -> Iterator[Phase]:
+def _phases(reports: Sequence[Report]) -> Iterator[VoyagePhase]:
     """That in which the ship was before each report."""
     events = [(index, report.event) for index, report in enumerate(reports) if report.event]
     following = {index: event for (index, _), (_, event) in pairwise(events)}
-    phase: Phase = "sea" if events or any(report.distance_nm for report in reports) else "berth"
+    phase: VoyagePhase = "sea" if events or any(report.distance_nm for report in reports) else "berth"
     phase = _BEFORE.get(events[0][1], phase) if events else phase
     for index, report in enumerate(reports):
         yield "manoeuvring" if phase == "berth" and report.distance_nm else phase
@@ -95,7 +96,7 @@ def _passage(reports: Sequence[Report], steps: list[Step], next_port: str) -> Pa
     for index, step in enumerate(steps):
         hours = (step.report.at_s - step.start_s) / 3600
         if index > last_sea and not step.report.distance_nm and (step.report.anchored_h or 0) > 0.9 * hours:
-            steps[index] = replace(step, phase="berth")
+            steps[index] = replace(step, phase="anchor")
     return Passage(reports[0].place, from_port, to_port, cargo_t, tuple(steps), departs, fault)
 
 
@@ -124,6 +125,23 @@ def _sum(first: float | None, second: float | None) -> float | None:
     return None if first is None or second is None else round(first + second, 6)
 
 
+def _add_fuel(stretch: dict[str, Any], burnt_t: dict[tuple[str, str], float]) -> None:
+    so_far_t = {(use["consumer"], use["fuel"]): use["tonnes"] for use in stretch.get("fuel_by_consumer", [])}
+    stretch["fuel_by_consumer"] = [
+        {"consumer": use[0], "fuel": use[1], "tonnes": tonnes}
+        for use in so_far_t | burnt_t
+        if (tonnes := round(so_far_t.get(use, 0) + burnt_t.get(use, 0), 6))
+    ]
+
+
+def _give_purpose(stretches: list[dict[str, Any]], purpose: str) -> None:
+    """To the berths since the passage or, where she had none, the anchorages."""
+    since = list(takewhile(lambda stretch: stretch["phase"] != "sea", reversed(stretches)))
+    berths, anchorages = ([stop for stop in since if stop["phase"] == phase] for phase in ("berth", "anchor"))
+    for stop in berths or anchorages:
+        stop["purpose"] = purpose
+
+
 def voyage_of(passage: Passage, steps: Sequence[Step], begun: Voyage | None = None) -> Voyage:
     """The steps as a voyage, or as the continuation of one. Raises InputError if they make none."""
     if passage.fault:
@@ -140,7 +158,7 @@ def voyage_of(passage: Passage, steps: Sequence[Step], begun: Voyage | None = No
     )
     for step in steps:
         report = step.report
-        distance_nm = None if step.phase == "berth" else report.distance_nm
+        distance_nm = None if step.phase in _STOPS else report.distance_nm
         if stretches and stretches[-1]["phase"] == step.phase:
             stretches[-1] |= {
                 "end": report.at_s,
@@ -152,6 +170,10 @@ def voyage_of(passage: Passage, steps: Sequence[Step], begun: Voyage | None = No
             )
         for use, tonnes in report.burnt_t.items():
             burnt_t[use] += tonnes
+        if stretches and stretches[-1]["end"] == report.at_s:
+            _add_fuel(stretches[-1], report.burnt_t)
+        if report.purpose and report.event == "departure":
+            _give_purpose(stretches, report.purpose)
         if report.shore_power_kwh is not None:
             content["shore_power_kwh"] = (content.get("shore_power_kwh") or 0) + report.shore_power_kwh
     content["fuel_by_consumer"] = [

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import ConflictError, InputError
+from ..voyages.ports import doubt_about
 from ..voyages.voyage import Voyage, VoyageIndex
 from .passages import Passage, Step, is_stay, voyage_of
 from .reading import Item, Reading
@@ -160,4 +161,7 @@ def sort_voyages(
         except (InputError, ConflictError) as error:
             cause = str(error).removeprefix(f"{passage.place}: ")
             reading.note(f"the voyage from here is not entered: {cause}", passage.place)
+    for outcome in outcomes:
+        for doubt in filter(None, map(doubt_about, outcome.item.content.ports)):
+            reading.note(doubt, outcome.item.place)
     return outcomes

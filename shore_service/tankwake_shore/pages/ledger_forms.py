@@ -78,7 +78,10 @@ _RARE = {
     "certificate.n2o_t_t": "N₂O, t/t",
     "certificate.slip_pct": "Slip, %",
     "certificate.ets_zero_rated": "Zero-rated in the EU ETS",
+    "certificate.fueleu_ineligible": "Not eligible for FuelEU, as from food crops",
+    "certificate.rfnbo": "Renewable, of non-biological origin",
 }
+_YES_OR_NO = ("certificate.ets_zero_rated", "certificate.fueleu_ineligible", "certificate.rfnbo")
 _TEXTS = (
     "note",
     "supplier",
@@ -109,8 +112,8 @@ def facts_of(entry: Entry, ship: ShipDescription, *, defaults: bool = False) -> 
     names = {tank.id: tank.name or tank.id for tank in ship.tanks}
     for key in ("tank", "tanks"):
         fields[key] = "; ".join(names.get(one, one) for one in fields.get(key, "").split(", "))
-    zero_rated = "certificate.ets_zero_rated"
-    fields[zero_rated] = {"True": "yes", "False": "no"}.get(fields.get(zero_rated, ""), "")
+    for name in _YES_OR_NO:
+        fields[name] = {"True": "yes", "False": "no"}.get(fields.get(name, ""), "")
     fields["finding"] = words(fields.get("finding", "").partition(":")[0])
     return [
         (
@@ -133,7 +136,7 @@ def inputs_of(kind: str, ship: ShipDescription) -> list[Input]:
         "fuel": {code: code for code in grades},
         "mass_basis": {"air": "air", "vacuum": "vacuum"},
         "density_base_c": {"15": "15", "20": "20"},
-        "certificate.ets_zero_rated": {"": "no", "True": "yes"},
+        **{name: {"": "no", "True": "yes"} for name in _YES_OR_NO},
     }
     labels, found = _USUAL | _RARE, []
     for name in sorted(fields, key=list(labels).index):

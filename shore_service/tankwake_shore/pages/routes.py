@@ -3,6 +3,7 @@
 from . import (
     account,
     api_guide,
+    claims,
     compliance,
     emissions,
     factors,
@@ -18,6 +19,7 @@ from . import (
     papers,
     particulars_form,
     periods,
+    ports,
     ship,
     ship_book,
     ship_file,
@@ -34,6 +36,7 @@ from . import (
 MODULES = (
     account,
     api_guide,
+    claims,
     compliance,
     emissions,
     factors,
@@ -49,6 +52,7 @@ MODULES = (
     notifications,
     papers,
     periods,
+    ports,
     ship,
     ship_book,
     ship_file,

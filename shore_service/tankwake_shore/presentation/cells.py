@@ -90,4 +90,4 @@ class Table:
         ]
         found = [f"Lacking: {'; '.join(lacking)}"] * bool(lacking) + [*self.notes, *notes]
         found += [f"Left out: {'. '.join(self.left_out)}"] * bool(self.left_out)
-        return [text[0].upper() + text[1:].rstrip(".") + "." for text in found]
+        return [text[0].upper() + text[1:].rstrip(".") + "." * (not text.endswith("?")) for text in found]

@@ -32,7 +32,10 @@ def _rating(year: YearReport) -> Verdict:
     detail = f"attained {text_of(cii.attained)}, required {text_of(cii.required)}"
     if others := cii.possible_ratings.replace(cii.rating, ""):
         detail += f"; within the uncertainty it could be {' or '.join(others)}"
-    return Verdict("CII", f"Rating {cii.rating}", detail, {"D": "warn", "E": "bad"}.get(cii.rating, "good"))
+    if cii.provisional:
+        detail += f"; {cii.outside_voyages_h:.1f} h are in no voyage"
+    result = f"{'Provisional rating' if cii.provisional else 'Rating'} {cii.rating}"
+    return Verdict("CII", result, detail, {"D": "warn", "E": "bad"}.get(cii.rating, "good"))
 
 
 def _allowances(scheme: str, due_t: Figure) -> Verdict:
@@ -47,6 +50,17 @@ def _allowances(scheme: str, due_t: Figure) -> Verdict:
 
 def _balance(year: YearReport) -> Verdict:
     balance_t, penalty = year.fueleu.balance_g.times(1e-6), year.fueleu.penalty_eur
+    if settled := year.fueleu.settlement:
+        if settled.faults:
+            return Verdict("FuelEU", f"Penalty of {text_of(penalty)} EUR", settled.faults[0], "warn")
+        if penalty.value == 0 and (settled.balance_t <= 0 or settled.final_t == 0):
+            own = f"her own balance of {_whole(settled.balance_t)} t CO2e"
+            return Verdict("FuelEU", "No penalty", f"{own} is settled as the table below shows", "good")
+        balance_t = Figure(settled.final_t)
+        if settled.final_t >= 0 and penalty.value:
+            return Verdict(
+                "FuelEU", f"Penalty of {text_of(penalty)} EUR", "for berths without shore power", "bad"
+            )
     if balance_t.value is None or balance_t.missing:
         return Verdict("FuelEU", "Not known", _why_not(balance_t))
     amount = f"{_whole(abs(balance_t.value))} t CO2e"
@@ -59,4 +73,5 @@ def _balance(year: YearReport) -> Verdict:
 
 def year_verdicts(year: YearReport) -> list[Verdict]:
     """Return the CII rating, the allowances due and the FuelEU balance."""
-    return [_rating(year), _allowances("EU ETS", year.mrv.ets_allowances_t), _balance(year)]
+    uk = [_allowances("UK ETS", year.uk_ets.allowances_t)] if year.uk_ets else []
+    return [_rating(year), _allowances("EU ETS", year.mrv.ets_allowances_t), *uk, _balance(year)]

@@ -11,6 +11,7 @@ from ..estimates.lmdi import EFFECT_NAMES
 from ..estimates.modelled import BASIS
 from ..times import readable
 from ..voyages.change import Change
+from ..voyages.ports import named
 from ..voyages.report import Consumption, EmissionsReport, LegReport, YearReport
 from ..voyages.voyage import Voyage
 from .cells import Cell, Mark, Table, VoyageLink, text_of
@@ -81,7 +82,7 @@ def legs_table(report: EmissionsReport) -> Table:
     headings, cells = _consumption(report)
     rows = [[_leg_name(leg), _clock(leg.start), *cells(leg), _check(leg)] for leg in report.legs]
     rows.append(["The period", _clock(report.start), *cells(report.total), None])
-    notes = [basis_of(report)]
+    notes = [basis_of(report), *(port.message for port in report.unknown_ports)]
     if any(leg.cut for leg in report.legs):
         notes.append("Where the period cuts a stretch, its distance is shared by time")
     return Table(
@@ -128,13 +129,13 @@ def calls_table(voyages: Sequence[Voyage]) -> Table:
         if not moving:
             continue
         if last is None or last.to_port != voyage.from_port:
-            calls.append([voyage.from_port, None, None])
+            calls.append([named(voyage.from_port), None, None])
             if last:
                 notes.append(
                     f"she arrives at {last.to_port} but next leaves {voyage.from_port}; is a voyage missing?"
                 )
         calls[-1][2], last = readable(moving[0].start), voyage
-        calls.append([voyage.to_port, readable(moving[-1].end), None])
+        calls.append([named(voyage.to_port), readable(moving[-1].end), None])
     return Table("Port calls", "Port calls", ["Port", "Arrived", "Left"], calls, notes)
 
 

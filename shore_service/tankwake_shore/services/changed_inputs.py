@@ -10,9 +10,10 @@ from sqlmodel import col, select
 from ..audit import contents
 from ..audit.contents import Extent, parsed
 from ..audit.differences import Difference, record_differences
+from ..audit.sections.voyages import STATE_CLAIMS
 from ..changelog import LogLine
 from ..storage.models.ships import Change
-from ..times import parse_time
+from ..times import day_of, parse_time
 from .entry_register import ENTRY_REGISTER
 from .frozen import Frozen, get_frozen
 from .packs import pack_states
@@ -104,6 +105,13 @@ def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
             fields = _revised(
                 frozen, VOYAGE_REGISTER, facts, (row.start_s - _NEIGHBOUR_S, row.end_s + _NEIGHBOUR_S)
             )
+        elif line.action == STATE_CLAIMS:
+            year = facts["claims"]["year"]
+            if day_of(row.start_s).year - 1 <= year <= day_of(row.end_s - 1).year:
+                what, fields = (
+                    f"state the claims for {year}",
+                    record_differences({"year": year}, facts["claims"]),
+                )
         elif line.action == "describe ship":
             what, fields = (
                 "change ship file",

@@ -17,6 +17,7 @@ from ..audit.continuity import closing_state
 from ..audit.differences import compare
 from ..audit.log_checks import closing_facts, input_digests
 from ..audit.log_cut import cut_log
+from ..audit.sections.voyages import voyage_numbers
 from ..audit.statement import Statement
 from ..changelog import LogLine, first_break
 from ..errors import ConflictError, InputError
@@ -32,7 +33,6 @@ from .freezing import basis_of, input_members, keep_members
 from .frozen import Frozen, RevisionState, closed_periods, get_frozen, periods_over
 from .history import History
 from .shore import Shore, Work
-from .voyages import voyages_of
 
 _SAME_S = 60  # pages show times to the minute
 _JOINING_S = 45 * 86_400  # a period opens where the one before it closed, if that is no further back
@@ -99,7 +99,7 @@ def _prepare(
         raise ConflictError(f"the log is not as it was written, from line {number}; restore it from a backup")
     if extent.state:
         held = {("entry", number) for number in basis.evidence.entries}
-        held |= {("voyage", number) for number in voyages_of(work, ship_id, start_s, end_s)}
+        held |= {("voyage", number) for number in voyage_numbers(basis.section_inputs)}
         log = cut_log(log, held, [frozen.row.period for frozen in (before, last) if frozen])
     return Prepared(
         period=last.row.period if last else len(closed) + 1,

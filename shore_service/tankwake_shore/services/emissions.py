@@ -1,18 +1,20 @@
 """Emissions from a ship's measured fuel, for a period, a voyage or a comparison of two periods."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from ..compliance.claims import Claims
 from ..errors import ConflictError, InputError
 from ..ledger.evidence import Evidence
 from ..times import optional_time, parse_time
 from ..voyages.change import Change, Interval, explain_change
 from ..voyages.report import EmissionsReport, build_emissions_report, period_in_year
 from ..voyages.spans import new_year_s
+from .claims import claims_of
 from .history import History
 from .ledger import evidence_of
 from .overrides import factors_of
 from .shore import Work
-from .voyages import history_of, voyages_of
+from .voyages import history_of, voyages_bearing_on, voyages_of
 
 
 def _year(text: str, name: str) -> int:
@@ -35,15 +37,32 @@ def year_shown(history: History, start: str, end: str, year: str) -> str:
     return year if start or end or year else str(history.recent_year() or "")
 
 
+def report_of(
+    work: Work,
+    evidence: Evidence,
+    start_s: int | None,
+    end_s: int | None,
+    *,
+    cross_checks: bool = True,
+    claims: Mapping[int, Claims] | None = None,
+) -> EmissionsReport:
+    """The period's report from the ship's voyages, factors and claims. `claims` stand in for her own."""
+    ship_id = evidence.ship.id
+    claims = claims_of(work, ship_id) if claims is None else claims
+    voyages, factors = voyages_bearing_on(work, ship_id, start_s, end_s, claims), factors_of(work, ship_id)
+    return build_emissions_report(
+        evidence, voyages, factors, start_s, end_s, cross_checks=cross_checks, claims=claims
+    )
+
+
 def report_from(
     work: Work, evidence: Evidence, start: str = "", end: str = "", year: str = ""
 ) -> EmissionsReport:
     """Without a period, as far as the stock is known."""
-    period_s, ship_id = period_asked(start, end, year), evidence.ship.id
+    period_s = period_asked(start, end, year)
     if year:
         period_s = period_in_year(evidence, _year(year, "year"))
-    voyages = voyages_of(work, ship_id, *period_s)
-    return build_emissions_report(evidence, voyages, factors_of(work, ship_id), *period_s)
+    return report_of(work, evidence, *period_s)
 
 
 def emissions_of(work: Work, ship_id: str, start: str = "", end: str = "", year: str = "") -> EmissionsReport:
@@ -56,9 +75,7 @@ def voyage_report(work: Work, ship_id: str, number: int) -> EmissionsReport:
         raise ConflictError(f"voyage {number} is withdrawn")
     voyage = last.voyage
     evidence = evidence_of(work, ship_id, voyage.start, voyage.end)
-    return build_emissions_report(
-        evidence, {number: voyage}, factors_of(work, ship_id), voyage.start, voyage.end
-    )
+    return report_of(work, evidence, voyage.start, voyage.end)
 
 
 def parse_interval(

@@ -13,7 +13,7 @@ from ..audit.archive import check_limits, write_zip
 from ..audit.contents import Chain, Manifest, parsed
 from ..audit.continuity import HISTORY_LOG
 from ..audit.differences import Difference, compare
-from ..audit.figures import Figures, figures_of, read_figures
+from ..audit.figures import UNSIGNED_BY_METHOD_1, Figures, figures_of, read_figures
 from ..audit.methods import method
 from ..audit.statement import Basis, Statement
 from ..changelog import LogLine
@@ -128,6 +128,7 @@ class Frozen:
         )
         if self.manifest.method_version != METHOD_VERSION:
             apart = [one for one in apart if not one.is_working and one.path != ["method_version"]]
+            apart = [difference for difference in apart if UNSIGNED_BY_METHOD_1.isdisjoint(difference.path)]
         return [one for one in apart if one.path != ["quality", "untimed_scans"]]
 
     def _history(self) -> dict[str, bytes]:

@@ -30,11 +30,11 @@ from .emissions import report_from
 from .history import History
 from .periods import period_state
 from .shore import Work
+from .voyages import CALLS_REACH_S
 
 SCANS_WAIT_S = 86_400
 CONCERNS = TypeAdapter(list[Concern])
 _UNSETTLED_S = LAST_S - 1  # any later evidence can still change the year
-_CALLS_REACH_S = 90 * 86_400  # a voyage can tell which port those this near it were bound for
 # What the log's lines are about, where they change dated evidence or no figure at all.
 _DATED_BY_BOOKS = {*KINDS, "pack", "back table", "table draft", "gateway"}
 
@@ -98,7 +98,7 @@ class _Renewal:
         for first in range(0, len(numbers), 500):
             some = revisions.where(col(VoyageRow.number).in_(numbers[first : first + 500]))
             for first_s, last_s in self.work.session.exec(some).all():
-                yield first_s - _CALLS_REACH_S, last_s + _CALLS_REACH_S
+                yield first_s - CALLS_REACH_S, last_s + CALLS_REACH_S
 
     def _is_changed_by_hand(self, then: YearBasis) -> bool:
         but_for_scans = then.books.model_copy(update={"records": self.books.records})

@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 
+from ..compliance.claims import Claims
+from ..compliance.settlement import Standing
 from ..documents import validate
 from ..storage.models.voyages import VoyageRow
 from ..times import LAST_S
+from ..voyages.calls import bearing_on
 from ..voyages.positions import Proposal, propose
+from ..voyages.spans import new_year_s
+from ..voyages.stated import exempt_pairs
 from ..voyages.voyage import Voyage, VoyageIndex, admit
 from .overrides import factors_of
 from .readings import load_scans
 from .revisions import Admit, Register, Revised
 from .ships import get_ship
 from .shore import Work
+
+CALLS_REACH_S = 90 * 86_400  # how far from a period a port of call is looked for
 
 
 class VoyageRevision(Revised):
@@ -49,6 +56,29 @@ def voyages_of(
     get_ship(work, ship_id)
     voyages = VOYAGE_REGISTER.touching(work, ship_id, start_s or 0, LAST_S if end_s is None else end_s)
     return dict(sorted(voyages.items(), key=lambda numbered: numbered[1].start))
+
+
+def voyages_bearing_on(
+    work: Work, ship_id: str, start_s: int | None, end_s: int | None, claims: Mapping[int, Claims]
+) -> dict[int, Voyage]:
+    """All that a report of the period needs: its own voyages, and those that tell their ports of call.
+
+    Where claims state amounts for a whole year, all its voyages show whether the period stands for it.
+    """
+    start_s, end_s = start_s or 0, LAST_S if end_s is None else end_s
+    ship, factors = get_ship(work, ship_id).particulars, factors_of(work, ship_id)
+    around = voyages_of(work, ship_id, max(start_s - CALLS_REACH_S, 0), min(end_s + CALLS_REACH_S, LAST_S))
+    first_s, last_s = start_s, end_s
+    for year in {*claims, *(year + 1 for year in claims)}:
+        standing = Standing(
+            ship_id, claims.get(year) or Claims.model_construct(year=year), claims.get(year - 1)
+        )
+        if standing.is_stated and new_year_s(year) < end_s and start_s < new_year_s(year + 1):
+            first_s, last_s = min(first_s, new_year_s(year)), max(last_s, new_year_s(year + 1))
+    needed = bearing_on(start_s, end_s, around, ship, factors, exempt_pairs(claims))
+    if (first_s, last_s) != (start_s, end_s):
+        needed |= voyages_of(work, ship_id, first_s, last_s)
+    return dict(sorted(needed.items(), key=lambda numbered: numbered[1].start))
 
 
 def add_voyages(

@@ -1,5 +1,6 @@
 """What the emission factors and the reporting schemes need to know of a ship. All of it is optional."""
 
+import re
 from datetime import date
 from typing import Literal, Self
 
@@ -24,6 +25,7 @@ ShipType = Literal[
     "passenger",
     "fishing",
     "tug",
+    "offshore",
     "other",
 ]
 EngineRole = Literal["main", "auxiliary", "boiler"]
@@ -72,6 +74,9 @@ class Particulars(Document):
     service_speed_kn: float | None = Field(default=None, gt=0, le=70)
     max_speed_kn: float | None = Field(default=None, gt=0, le=70)
     use: Use | None = Field(default=None, description="Sets the NFR code; by default it follows the type")
+    innovative_technology: str | None = Field(
+        default=None, max_length=100, description="For DCS: its category in MEPC.1/Circ.896, such as B-2"
+    )
     # For the estimates that measured fuel is checked against:
     generator_sea_kg_per_h: float | None = Field(default=None, ge=0, le=1e5)
     generator_port_kg_per_h: float | None = Field(default=None, ge=0, le=1e5)
@@ -95,6 +100,12 @@ class Particulars(Document):
     @property
     def nfr_use(self) -> Use:
         return self.use or ("fishing" if self.ship_type == "fishing" else "transport")
+
+    @property
+    def has_high_ice_class(self) -> bool:
+        """Whether her ice class is IA, IA Super or a polar class, as the ETS's claim needs."""
+        plain = re.sub(r"[\W_]|ICE|CLASS|FS(ICR)?", "", (self.ice_class or "").upper())
+        return bool(re.fullmatch(r"[I1]A(S|SUPER)?F?|PC[1-7]|ARC[4-9]|E[34]", plain))
 
     def engines_of(self, role: EngineRole) -> list[Engine]:
         return [engine for engine in self.engines if engine.role == role]

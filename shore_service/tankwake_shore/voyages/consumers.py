@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -12,13 +12,25 @@ from ..ships.particulars import EngineRole
 _ITEM = re.compile(r"(\w+)\s+(\w+)\s+(\d+\.?\d*(?:e-\d+)?)(?:\s*t)?")
 
 
+CargoUse = Literal["reefers", "cooling", "heating", "pumps"]
+_Fuel = Annotated[str, Field(pattern=r"^\w{1,40}$"), AfterValidator(str.upper)]
+
+
 class ConsumerFuel(Document):
     consumer: EngineRole
-    fuel: Annotated[str, Field(pattern=r"^\w{1,40}$"), AfterValidator(str.upper)]
+    fuel: _Fuel
     tonnes: float = Field(ge=0, le=1e6)
 
 
-def as_text(entered: Sequence[ConsumerFuel]) -> str:
+class CargoFuelUse(Document):
+    """Fuel burnt for the cargo, part of which CII leaves out."""
+
+    consumer: CargoUse
+    fuel: _Fuel
+    tonnes: float = Field(ge=0, le=1e6)
+
+
+def as_text(entered: Sequence[ConsumerFuel | CargoFuelUse]) -> str:
     return " + ".join(f"{one.consumer} {one.fuel} {one.tonnes}".removesuffix(".0") for one in entered)
 
 
@@ -41,4 +53,7 @@ def _once_each(entered: list[ConsumerFuel]) -> list[ConsumerFuel]:
 
 ByConsumer = Annotated[
     list[ConsumerFuel], Field(max_length=30), BeforeValidator(_from_text), AfterValidator(_once_each)
+]
+ForCargo = Annotated[
+    list[CargoFuelUse], Field(max_length=30), BeforeValidator(_from_text), AfterValidator(_once_each)
 ]

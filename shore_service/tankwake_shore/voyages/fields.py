@@ -16,7 +16,7 @@ def from_fields(fields: Mapping[str, str], rows: Sequence[Sequence[str]]) -> dic
     stretches: list[dict[str, str]] = []
     for row in rows:
         stretch = {name: text for name, text in zip(STRETCH_FIELDS, row, strict=True) if text}
-        if stretch.keys() - {"phase", "eca", "purpose"}:
+        if stretch.keys() - {"phase", "eca", "purpose", "cii_adjustment"}:
             above = {"start": stretches[-1]["end"]} if stretches and "end" in stretches[-1] else {}
             stretches.append(above | stretch)
     stretches.sort(key=lambda one: one.get("start", ""))  # so that a spare row can go in between
@@ -27,6 +27,8 @@ def to_fields(model: BaseModel) -> dict[str, str]:
     content = model.model_dump(mode="json", exclude_none=True, exclude={"stretches"})
     if isinstance(model, Voyage | Stretch):
         content["fuel_by_consumer"] = as_text(model.fuel_by_consumer)
+    if isinstance(model, Voyage):
+        content["cargo_fuel"] = as_text(model.cargo_fuel)
     return {
         name: str(one).removesuffix(".0") if isinstance(one, float) else one for name, one in content.items()
     }

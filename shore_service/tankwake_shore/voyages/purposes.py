@@ -36,7 +36,7 @@ _SPELLINGS: dict[Purpose, str] = {
     "distress": "distress|assistance",
     "rescue": "(searchand)?rescue|sar",
     "transfer": "(sts|shiptoship)(transfer)?|transfer",
-    "transit": "(canal)?transit|canal|lock",
+    "transit": "(canal)?transit|canal|lock|passthrough",
     "waiting": "(a?waiting)(fororders|orders)?|orders|idle|layup",
 }
 

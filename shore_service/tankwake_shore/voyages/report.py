@@ -1,16 +1,19 @@
 """A period's voyages, emissions and standing under each scheme, all from measured fuel."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from pydantic import BaseModel
 
 from ..compliance import activity
-from ..compliance.cii import Cii, Eeoi, cii, cii_trend, eeoi
-from ..compliance.dcs import DcsSummary, EnteredFuel, dcs_summary, modelled_consumers_t
+from ..compliance.allowances import UkEts, uk_ets
+from ..compliance.cii import Cii, Eeoi, cii_trend, eeoi
+from ..compliance.claims import Claims, allowed
+from ..compliance.dcs import DcsSummary, dcs_summary, modelled_consumers_t, phases_not_under_way
 from ..compliance.fueleu import FuelEu, fueleu
 from ..compliance.limits import NoxLimit, SulphurCheck, check_sulphur, nox_limits
 from ..compliance.mrv import Mrv, mrv
+from ..compliance.settlement import Standing
 from ..emissions.burnt import Burnt, Figure, not_estimated
 from ..emissions.carbon import co2_t
 from ..emissions.factors import Factors, FactorUse, NotEstimatedError
@@ -22,9 +25,12 @@ from ..ledger.entries import Moment
 from ..ledger.evidence import Evidence
 from ..ledger.report import period_of
 from ..metrology.uncertainty import Method, uncertainty_of
-from ..ships.description import ShipDescription
 from ..times import day_of
+from . import stated
+from .calls import Calls
 from .crosscheck import Comparison, cross_check
+from .metered import with_meters
+from .ports import UnknownPort, unknown_ports
 from .spans import PeriodFuel, Span, by_leg, grouped, leg_of, new_year_s, spans_of
 from .voyage import VOYAGE_PHASES, Voyage, VoyagePhase
 
@@ -81,6 +87,8 @@ class YearReport(BaseModel):
     eeoi: Eeoi
     mrv: Mrv
     fueleu: FuelEu
+    uk_ets: UkEts | None = None
+    claims_set_aside: list[str] = []
 
 
 class EmissionsReport(BaseModel):
@@ -99,6 +107,7 @@ class EmissionsReport(BaseModel):
     years: list[YearReport]
     nox_limits: list[NoxLimit]
     factors: FactorUse
+    unknown_ports: list[UnknownPort] = []
 
 
 def _consumption(spans: Sequence[Span], burnt: Burnt, factors: Factors) -> Consumption:
@@ -134,39 +143,39 @@ def _leg(
     return found
 
 
-def _shore_power_kwh(legs: Sequence[Sequence[Span]]) -> float | None:
-    """None if no voyage states it. A voyage that is cut gives its share by time at berth."""
-    found = []
-    for spans in legs:
-        if (voyage := spans[0].voyage) and voyage.shore_power_kwh is not None:
-            berths = [one for one in voyage.stretches if one.phase == "berth"] or voyage.stretches
-            hours = sum(span.hours for span in spans if span.stretch in berths)
-            found.append(voyage.shore_power_kwh * hours / sum(one.hours for one in berths))
-    return sum(found) if found else None
+@dataclass(frozen=True)
+class _Entered:
+    """What people entered that bears on the period."""
+
+    voyages: Mapping[int, Voyage]
+    claims: Mapping[int, Claims]
+    calls: Calls
 
 
-def _entered_t(legs: Sequence[Sequence[Span]]) -> list[EnteredFuel]:
-    found = []
-    for spans in legs:
-        if voyage := spans[0].voyage:
-            share = (spans[-1].end_s - spans[0].start_s) / (voyage.end - voyage.start)
-            found += [
-                EnteredFuel(consumer, fuel, tonnes * share, share < 1)
-                for (consumer, fuel), tonnes in voyage.unplaced_consumers_t().items()
-            ]
-        for span in spans:
-            if stretch := span.stretch:
-                share = span.hours / stretch.hours
-                found += [
-                    EnteredFuel(use.consumer, use.fuel, use.tonnes * share, share < 1)
-                    for use in stretch.fuel_by_consumer
-                ]
-    return found
+def _place_notes(spans: Sequence[Span], calls: Calls, unknown: Sequence[UnknownPort]) -> tuple[str, ...]:
+    """Where a port that decides the schemes' scope is in doubt."""
+    ports = {port for span in spans if span.route for port in (span.route.from_port, span.route.to_port)}
+    open_ends = {calls.open_ends.get(span.stretch.start) for span in spans if span.stretch}
+    return (
+        *(port.message for port in unknown if port.code in ports),
+        *(
+            f"the stop at {port} is no port of call, but counts as the voyage's end until the voyage "
+            "on its other side is entered"
+            for port in sorted(filter(None, open_ends))
+        ),
+    )
 
 
 def _year(
-    year: int, spans: Sequence[Span], fuel: PeriodFuel, ship: ShipDescription, factors: Factors
+    year: int,
+    spans: Sequence[Span],
+    fuel: PeriodFuel,
+    evidence: Evidence,
+    factors: Factors,
+    given: _Entered,
+    unknown_ports: Sequence[UnknownPort],
 ) -> YearReport:
+    ship = evidence.ship
     burnt, groups, particulars = fuel.burnt_in(spans), by_leg(spans), ship.particulars
     legs = [leg_of(own) for own in groups]
     entered = [leg for leg in legs if leg.from_port]
@@ -174,8 +183,25 @@ def _year(
         pollutants(burnt, factors, particulars, year),
         pollutants_by_nfr(burnt, factors, particulars, year),
     )
-    trend = cii_trend(burnt, legs, particulars, factors, year)
     start_s, end_s = spans[0].start_s, spans[-1].end_s
+    claims, set_aside = given.claims.get(year), list[str]()
+    if claims:
+        claims, set_aside = allowed(claims, particulars, factors)
+    adjustments, shore_power = stated.cii_adjustments(groups, claims, factors), stated.shore_power(groups)
+    trend = cii_trend(burnt, legs, particulars, factors, year, adjustments)
+    shore_kwh = None if shore_power is None else sum(use.kwh for use in shore_power)
+    by_consumer = with_meters(
+        stated.entered_fuel(groups), evidence, spans, phases_not_under_way(factors, year)
+    )
+    standing = Standing(ship.id, claims or Claims.model_construct(year=year), given.claims.get(year - 1))
+    is_year = not standing.is_stated or stated.stands_for_year(year, start_s, end_s, given.voyages.values())
+    doubts = _place_notes(spans, given.calls, unknown_ports)
+    rating, ets = trend[-1][1], mrv(burnt, entered, particulars, factors, year, claims)
+    uk = uk_ets(burnt, particulars, factors, year)
+    balance = fueleu(
+        burnt, factors, year, particulars, shore_power or (), claims, standing if is_year else None
+    )
+    part_only = ("banking, borrowing, pooling and the surcharge belong to the whole year",) * (not is_year)
     return YearReport(
         id=year,
         start=start_s,
@@ -187,18 +213,18 @@ def _year(
         pah_species=pah_species(air["PAH"].kg, factors),
         hydrocarbon_species=hydrocarbon_species(air["NMVOC"].kg, factors),
         sulphur=[row for own in groups for row in check_sulphur(fuel.burnt_in(own), factors)],
-        dcs=dcs_summary(
-            burnt, legs, particulars, factors, year, ship.imo, _shore_power_kwh(groups), _entered_t(groups)
-        ),
+        dcs=dcs_summary(burnt, legs, particulars, factors, year, ship.imo, shore_kwh, by_consumer),
         modelled_consumers_t=modelled_consumers_t(burnt, particulars, factors),
-        cii=cii(burnt, legs, particulars, factors, year),
+        cii=rating,
         cii_trend=[
             TrendPoint(id=leg.id, at=own[-1].end_s, attained=so_far.attained, rating=so_far.rating)
             for own, (leg, so_far) in zip(groups, trend, strict=True)
         ],
         eeoi=eeoi(burnt, legs, factors, year),
-        mrv=mrv(burnt, entered, particulars, factors, year),
-        fueleu=fueleu(burnt, factors, year, particulars),
+        mrv=replace(ets, notes=doubts + ets.notes),
+        fueleu=replace(balance, notes=doubts + balance.notes + part_only),
+        uk_ets=uk and replace(uk, notes=doubts + uk.notes),
+        claims_set_aside=set_aside,
     )
 
 
@@ -234,12 +260,21 @@ def build_emissions_report(
     end_s: int | None = None,
     *,
     cross_checks: bool = True,
+    claims: Mapping[int, Claims] | None = None,
 ) -> EmissionsReport:
-    """With `cross_checks`, each voyage's measured fuel is set beside the models' estimates."""
+    """With `cross_checks`, each voyage's measured fuel is set beside the models' estimates.
+
+    `claims` are by year. Voyages outside the period tell which ports are ports of call.
+    """
     start_s, end_s = period_of(evidence, start_s, end_s)
     whole = period_account(evidence, start_s, end_s)
     blockers = [one.message for one in whole.blockers]
-    spans = spans_of(evidence, voyages, start_s, end_s, factors)
+    calls = Calls(voyages.values(), evidence.ship.particulars, factors, stated.exempt_pairs(claims or {}))
+    given = _Entered(voyages, claims or {}, calls)
+    spans = spans_of(evidence, voyages, start_s, end_s, factors, calls)
+    named = {port for span in spans if span.route for port in (span.route.from_port, span.route.to_port)}
+    named |= {port for own in by_leg(spans) if own[0].voyage for port in own[0].voyage.ports}
+    unknown = unknown_ports({number: voyage.ports for number, voyage in voyages.items()}, named, factors)
     fuel = PeriodFuel(spans)
     blockers = blockers or list(fuel.burnt_in(spans).missing if spans else ["the period is empty"])
     total = _consumption(spans, Burnt([]) if blockers else fuel.burnt_in(spans), factors)
@@ -257,7 +292,8 @@ def build_emissions_report(
         headline_method=method,
         total=total,
         legs=[_leg(evidence, own, fuel, factors, cross_checks) for own in by_leg(spans)],
-        years=[_year(year, own, fuel, evidence.ship, factors) for year, own in years.items()],
+        years=[_year(year, own, fuel, evidence, factors, given, unknown) for year, own in years.items()],
         nox_limits=nox_limits(evidence.ship.particulars, factors),
         factors=replace(factors.used(), keys=()),
+        unknown_ports=unknown,
     )

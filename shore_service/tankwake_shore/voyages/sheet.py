@@ -34,6 +34,7 @@ _STRETCH = [
     Column("purpose", ("purpose of call", "purposes of call", "purpose of stop"), required=False),
     Column("port", ("stop port", "port of stop"), required=False),
     Column("stretch_fuel_by_consumer", required=False),
+    Column("cii_adjustment", required=False),
 ]
 _NUMBERS = [
     Column("cargo_t", ("cargo",), False, _TONNES),
@@ -42,9 +43,12 @@ _NUMBERS = [
     Column("shore_power_kwh", required=False, units={"kWh": 1, "MWh": 1000}),
     Column("main_load_pct", required=False),
     Column("auxiliary_load_pct", required=False),
+    Column("teu", required=False),
+    Column("passengers", required=False),
 ]
 _BY_CONSUMER = Column("fuel_by_consumer", required=False)
-COLUMNS = [*_NAMING, *_STRETCH, *_NUMBERS, _BY_CONSUMER]
+_TEXTS = [_BY_CONSUMER, Column("cargo_fuel", required=False)]
+COLUMNS = [*_NAMING, *_STRETCH, *_NUMBERS, *_TEXTS]
 _IGNORED = Column("remarks", ("remark", "comment", "comments", "note", "notes"), required=False)
 _NAMES = [column.name for column in _NAMING]
 READ_COLUMNS = [*COLUMNS, _IGNORED, ZONE]
@@ -66,6 +70,7 @@ def _stretch(record: Record, own_fuel: str) -> dict[str, object]:
         "purpose": record.text("purpose", ""),
         "port": record.text("port", "") or None,
         "fuel_by_consumer": record.text(own_fuel, ""),
+        "cii_adjustment": record.text("cii_adjustment", ""),
     }
 
 
@@ -95,7 +100,7 @@ def _voyage(naming: dict[str, str], records: list[Record], once: list[str]) -> V
         own_fuel, once = _BY_CONSUMER.name, [name for name in once if name != _BY_CONSUMER.name]
     for record in records:
         for name in filter(record.has, once):
-            value = record.text(name) if name == _BY_CONSUMER.name else record.number(name)
+            value = record.text(name) if any(name == text.name for text in _TEXTS) else record.number(name)
             if content.setdefault(name, value) != value:
                 raise record.error("differs from that in an earlier row of this voyage", name)
     check_storable(content, records[0].place)
@@ -120,7 +125,7 @@ def voyages_in(records: Records) -> list[tuple[list[Record], Voyage]]:
             groups[-1][1].append(record)
         else:
             groups.append((naming, [record]))
-    once = [column.name for column in (*_NUMBERS, _BY_CONSUMER) if column.name in records.columns]
+    once = [column.name for column in (*_NUMBERS, *_TEXTS) if column.name in records.columns]
     return [(group, _voyage(naming, group, once)) for naming, group in groups]
 
 
@@ -141,5 +146,6 @@ def voyages_sheet(voyages: Mapping[int, Voyage]) -> OutSheet:
             cells |= {"start": iso(stretch.start), "end": iso(stretch.end)}
             cells["fuel_by_consumer"] = as_text(voyage.fuel_by_consumer) or None
             cells["stretch_fuel_by_consumer"] = as_text(stretch.fuel_by_consumer) or None
+            cells["cargo_fuel"] = as_text(voyage.cargo_fuel) or None
             rows.append([cells[one.name] for one in COLUMNS])
     return OutSheet("Voyages", rows)

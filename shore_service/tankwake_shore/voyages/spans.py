@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 
 from ..emissions.burnt import Burn, Burnt, Leg
 from ..emissions.factors import Factors
+from ..emissions.inputs import Route
 from ..emissions.line_errors import LineErrors
 from ..ledger.account import account
 from ..ledger.evidence import Evidence
 from ..metrology.budget import RECTANGULAR
 from ..metrology.propagation import Sum
 from ..times import day_of, parse_time, readable
+from .calls import Calls
 from .pooling import pooled
 from .voyage import Stretch, Voyage
 
@@ -37,6 +39,7 @@ class Span:
     stretch: Stretch | None
     lines: Sequence[tuple[Burn, Sum]]
     blockers: Sequence[str]
+    route: Route | None = None
 
     @property
     def hours(self) -> float:
@@ -52,7 +55,12 @@ class Span:
 
 
 def spans_of(
-    evidence: Evidence, voyages: Mapping[int, Voyage], start_s: int, end_s: int, factors: Factors
+    evidence: Evidence,
+    voyages: Mapping[int, Voyage],
+    start_s: int,
+    end_s: int,
+    factors: Factors,
+    calls: Calls | None = None,
 ) -> list[Span]:
     """They cover the period without gap or overlap, so their fuel adds up to the period's."""
     stretches = sorted(
@@ -64,6 +72,11 @@ def spans_of(
     cuts_s |= set(map(new_year_s, range(day_of(start_s).year, day_of(end_s).year + 1)))
     limits = [factors.describe(f"marpol.sulphur.{rest}") for rest in factors.under("marpol.sulphur")]
     cuts_s |= {parse_time(one.key.rpartition(".")[2], one.key) for one in limits}
+    countries = {port[:2] for voyage in voyages.values() for port in voyage.ports}
+    for table in ("fueleu.member", "uk.member"):
+        rows = (row.split(".") for row in factors.under(table))
+        cuts_s |= {parse_time(day, table) for country, day in rows if country in countries}
+    routes = (calls or Calls(voyages.values(), evidence.ship.particulars, factors)).routes
     limits_pct = sorted({one.value for one in limits if one.value is not None})
     spans: list[Span] = []
     for first_s, last_s in pairwise(sorted(cut for cut in cuts_s if start_s <= cut <= end_s)):
@@ -79,11 +92,14 @@ def spans_of(
         where: dict[str, Any] = {"leg": leg, "day": day_of(first_s)}
         if voyage and stretch:
             where |= {"phase": stretch.engine_phase, "port": voyage.port_of(stretch), "eca": stretch.eca}
+            where |= {"route": (route := routes[stretch.start]), "cii_adjustment": stretch.cii_adjustment}
+            if stretch.phase == "anchor" and not route.in_port:  # it may lie outside the port's limits
+                where["port"] = None
         found = account(evidence, first_s, last_s)
         pools = (line for fuel in found.fuels.values() for line in pooled(fuel.burns(), limits_pct))
         lines = [(replace(burn, **where), kg) for burn, kg in pools]
         blockers = [one.message for one in found.blockers]
-        spans.append(Span(first_s, last_s, leg, number, voyage, stretch, lines, blockers))
+        spans.append(Span(first_s, last_s, leg, number, voyage, stretch, lines, blockers, where.get("route")))
     return spans
 
 
@@ -134,7 +150,7 @@ def leg_of(spans: Sequence[Span]) -> Leg:
     if voyage is None:
         return leg
     known_nm = [span.distance_nm for span in spans if span.distance_nm is not None]
-    moving = voyage.berth_to_berth
+    moving, (first_s, last_s) = voyage.berth_to_berth, voyage.passage_s
     return replace(
         leg,
         distance_nm=sum(known_nm) if len(known_nm) == len(spans) else None,
@@ -143,4 +159,8 @@ def leg_of(spans: Sequence[Span]) -> Leg:
         cargo_t=voyage.cargo_t,
         departed_s=moving[0].start if moving else None,
         arrived_s=moving[-1].end if moving else None,
+        hours_on_passage=sum(span.hours for span in spans if span.stretch and span.stretch.phase == "sea"),
+        teu=voyage.teu,
+        passengers=voyage.passengers,
+        calls=next((span.route for span in spans if first_s <= span.start_s < last_s), None),
     )

@@ -1,5 +1,6 @@
 """A voyage: from one port call to the next, as an unbroken run of stretches, each in one phase."""
 
+import re
 from bisect import bisect_left, insort
 from collections.abc import Mapping
 from functools import lru_cache
@@ -12,13 +13,13 @@ from ..compliance.eea import is_transhipment
 from ..compliance.limits import control_areas
 from ..documents import Document
 from ..emissions.factors import Factors
-from ..emissions.inputs import Leg, Phase
+from ..emissions.inputs import CiiAdjustment, Phase
 from ..errors import ConflictError, InputError
 from ..ledger.entries import Label, Moment
 from ..ships.particulars import Particulars
 from ..times import readable
-from .consumers import ByConsumer
-from .ports import check_locode
+from .consumers import ByConsumer, ForCargo
+from .ports import check_locode, hint, named
 from .purposes import CALL_PURPOSES, Purpose, read_purpose
 
 VoyagePhase = Literal["sea", "manoeuvring", "anchor", "berth"]
@@ -27,16 +28,23 @@ VOYAGE_PHASES: tuple[VoyagePhase, ...] = get_args(VoyagePhase)
 MAX_STRETCHES = 100
 _MAX_DAYS = 400
 _MAX_SPEED_KN = 70
+_CLAIMANTS: dict[str | None, tuple[str, ...]] = {
+    "sts": ("tanker",),
+    "heating": ("tanker", "combination"),
+    "pumps": ("tanker", "combination"),
+    "cooling": ("gas_carrier", "lng_carrier"),
+}
 _ROUNDING_T = 0.05
 _AHEAD_S = 86_400  # a ship's local date may be ahead of UTC
 
 
 @lru_cache(maxsize=1024)
 def _locode(text: str) -> str:
-    if text.istitle():  # Genoa would pass as a port in Georgia
-        raise ValueError(f"{text!r} looks like a port's name; give its UN/LOCODE, like NLRTM")
     code = "".join(text.split()).upper()
-    Leg("", code)  # refuses what is no UN/LOCODE
+    if text.istitle():  # Genoa would pass as a port in Georgia
+        raise ValueError(f"{text!r} looks like a port's name; give its UN/LOCODE, like NLRTM{hint(text)}")
+    if not re.fullmatch(r"[A-Z]{2}[A-Z2-9]{3}", code):
+        raise ValueError(f"{code!r} is not a UN/LOCODE like NLRTM{hint(text)}")
     return code
 
 
@@ -45,6 +53,10 @@ def _area(text: object) -> object:
         return text
     name = "_".join(text.lower().replace("-", " ").split())
     return "none" if name in ("no", "outside") else name or None
+
+
+def _adjustment(text: object) -> object:
+    return text.strip().lower() or None if isinstance(text, str) else text
 
 
 Port = Annotated[str, Field(max_length=20), AfterValidator(_locode)]
@@ -67,6 +79,9 @@ class Stretch(Document):
         default=None, description="Of a stop on the way, between the voyage's two ports"
     )
     fuel_by_consumer: ByConsumer = Field(default=[], description="Burnt in this stretch")
+    cii_adjustment: Annotated[CiiAdjustment | None, BeforeValidator(_adjustment)] = Field(
+        default=None, description="In ice, in danger or saving life, or on a tanker's transfer between ships"
+    )
 
     @property
     def is_stop(self) -> bool:
@@ -113,6 +128,11 @@ class Voyage(Document):
     main_load_pct: float | None = Field(default=None, ge=0, le=110, description="Mean at sea, from the log")
     auxiliary_load_pct: float | None = Field(default=None, ge=0, le=110, description="Mean, from the log")
     fuel_by_consumer: ByConsumer = Field(default=[], description='Or as text: "main HFO 46.2 + boiler MGO 1"')
+    teu: float | None = Field(default=None, ge=0, le=1e5, description="Containers carried, for DCS")
+    passengers: float | None = Field(default=None, ge=0, le=1e5, description="For DCS")
+    cargo_fuel: ForCargo = Field(
+        default=[], description='For CII; or as text: "reefers MGO 12 + heating HFO 30"'
+    )
     stretches: list[Stretch] = Field(min_length=1, max_length=MAX_STRETCHES)
 
     @property
@@ -126,6 +146,11 @@ class Voyage(Document):
     @property
     def route(self) -> str:
         return f"{self.from_port} to {self.to_port}"
+
+    @property
+    def named_route(self) -> str:
+        """As `route`, with the ports' names."""
+        return f"{named(self.from_port)} to {named(self.to_port)}"
 
     @property
     def ports(self) -> list[str]:
@@ -247,6 +272,18 @@ class VoyageIndex:
         return self.between(voyage.start, voyage.end)
 
 
+def _check_cii_claims(voyage: Voyage, ship: Particulars) -> None:
+    adjustments = {stretch.cii_adjustment for stretch in voyage.stretches}
+    if "ice" in adjustments and not ship.ice_class:
+        raise InputError("CII leaves out time in ice only for a ship whose particulars give an ice class")
+    if "sts" in adjustments and voyage.cargo_fuel:
+        raise InputError("a voyage with CII's adjustment for transfers cannot also state fuel for the cargo")
+    for claim in (*adjustments, *(use.consumer for use in voyage.cargo_fuel)):
+        if claim in _CLAIMANTS and ship.ship_type not in _CLAIMANTS[claim]:
+            kinds = " or ".join(_CLAIMANTS[claim]).replace("_", " ")
+            raise InputError(f"CII's correction for {claim} needs the ship type {kinds} in her particulars")
+
+
 def admit(
     voyage: Voyage, ship: Particulars, others: Mapping[int, Voyage], factors: Factors, now_s: int
 ) -> None:
@@ -264,6 +301,7 @@ def admit(
         if stretch.eca not in (None, "none") and stretch.eca not in control_areas(factors):
             areas = ["none", *control_areas(factors)]
             raise InputError(f"the control area {stretch.eca!r} is not one of {', '.join(areas)}")
+    _check_cii_claims(voyage, ship)
     carried_t = max(voyage.cargo_t or 0, voyage.load_t or 0)
     if ship.deadweight_t and carried_t > 1.1 * ship.deadweight_t:
         raise InputError(f"{carried_t:g} t aboard is far above the deadweight of {ship.deadweight_t:g} t")

@@ -60,6 +60,10 @@ class Visitor(Holder):
         """For a route over several ships, which the guard cannot limit."""
         return [ship for ship in list_ships(work) if ship.id in self.ships]
 
+    def ship_ids(self, work: Work) -> list[str]:
+        """The ids of `fleet`."""
+        return [ship.id for ship in self.fleet(work)]
+
     @contextmanager
     def writing(self) -> Iterator[Work]:
         """Open the transaction of a change, or raise `StaleError` if it was made from an outdated view."""

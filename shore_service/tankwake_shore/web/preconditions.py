@@ -92,6 +92,12 @@ _SUBJECTS = (
         ),
     ),
     _Subject(
+        r"(/compliance)?/claims/(?P<year>\d{4})",
+        "what is claimed for {year}",
+        "/compliance/claims/{year}",
+        lambda _, facts, sent: facts.get("claims", {}).get("year") == int(sent["year"]),
+    ),
+    _Subject(
         r"/gateways?(/.+)?",
         "the ship's gateways",
         "/gateway",

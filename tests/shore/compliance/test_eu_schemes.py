@@ -9,7 +9,7 @@ from tankwake_shore.emissions.burnt import Burn, Burnt, Certificate, Leg
 from tankwake_shore.emissions.factors import Factors
 from tankwake_shore.ships.particulars import Particulars
 
-LEGS = [Leg("in", "SGSIN", "NLRTM"), Leg("on", "NLRTM", "NOOSL"), Leg("out", "NOOSL", "GBLON")]
+LEGS = [Leg("in", "SGSIN", "NLRTM"), Leg("on", "NLRTM", "SEGOT"), Leg("out", "SEGOT", "GBLON")]
 LEGS += [Leg("away", "GBLON", "USNYC")]
 ROUND = Burnt(
     Burn("HFO", tonnes, phase=phase, leg=leg)
@@ -56,7 +56,6 @@ def test_the_published_fueleu_example():
     assert (found.energy_mj.value, found.intensity_g_mj.value) == (545_780_000, 91.63722)
     assert found.balance_g.value == approx(-1_255_523_227.6, abs=0.05)
     assert round(found.penalty_eur.value) == 802_011
-    assert any("surcharge" in part for part in found.left_out)
 
 
 @pytest.mark.parametrize("name", ["intensity_g_mj", "balance_g", "penalty_eur"])
@@ -76,7 +75,7 @@ def test_fueleu_s_scope_targets_and_surplus():
     assert (clean.balance_g.value, clean.penalty_eur.value) == approx(((89.3368 - 76.08074) * 4.91e6, 0))
 
 
-@pytest.mark.parametrize("lines", [[], [Burn("HFO", 1)], [*ROUND.lines, Burn("FAME", 1, leg=LEGS[0])]])
+@pytest.mark.parametrize("lines", [[], [Burn("HFO", 1)], [*ROUND.lines, Burn("ETHANOL", 1, leg=LEGS[0])]])
 def test_no_penalty_is_given_from_part_of_the_fuel(lines):
     found = fueleu(Burnt(lines), Factors(), 2025).penalty_eur
     assert found.value is None

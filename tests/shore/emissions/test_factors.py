@@ -15,7 +15,7 @@ def test_a_report_can_name_sets_overrides_and_unconfirmed_factors():
     factors = overriding("imo.fuel.HFO.cf", 3.1)
     assert [factors.get(key) for key in ("imo.fuel.HFO.cf", "mrv.gwp.n2o", "no.such")] == [3.1, 265, None]
     use = factors.used()
-    assert use.sets == ("imo-2022", "mrv-2023")
+    assert use.sets == ("imo-2022", "mrv-2026")
     assert [(each.published_value, each.override_reason) for each in use.overrides] == [
         (3.114, "flag's letter")
     ]

@@ -62,7 +62,8 @@ def test_a_biofuel_earns_nothing_without_a_qualifying_certificate():
     assert of(Burn("FAME", 1, certificate=Certificate(e_g_mj=34))).co2_t.value == 3.206
     found = of(Burn("HFO", 100, blend_fuel="FAME", blend_share=0.3)).fueleu
     assert found.ttw_t.complete
-    assert "certificate" in found.wtw_t.missing[0]
+    assert found.wtw_t.value == approx((70 * 40_500 * 91.74420 + 30 * 42_700 * 90.76745) / 1e6)
+    assert "counts as fossil MGO" in found.wtw_t.notes[0]
 
 
 def test_a_fuel_defined_by_its_certificate():

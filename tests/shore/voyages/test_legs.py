@@ -90,7 +90,7 @@ def test_schemes_by_hand(report):
     assert year.cii.required.value == approx(4745 * 30_000**-0.622 * 0.89)
     assert year.cii_trend[0].attained.value == approx(CO2_T[1] * 1e6 / 30_000 / 796, rel=1e-4)
     assert year.eeoi.g_per_t_nm.value == approx(total_t * 1e6 / 25_000 / miles, rel=1e-4)
-    assert year.dcs.hours_under_way.value == 96
+    assert year.dcs.hours_under_way.value == 90  # from 2026, without manoeuvring
     assert sum(one.value for one in year.modelled_consumers_t.values()) == approx(report.total.total_t.value)
     # Nothing at the berth in Morocco, half of the passage to Portugal, and all that follows.
     hfo_t, mgo_t = HFO_T[1] / 2 + HFO_T[2], (64 / 2 + 12 + 40) * MGO_T_H
@@ -202,7 +202,7 @@ def test_only_uncovered_time_is_proposed(evidence):
 
 def test_port_calls_join_voyages():
     assert calls_table(list(two_voyages().values())).rows[1] == [
-        "PTLIS",
+        "Lisboa (PTLIS)",
         "2026-01-03 20:00 UTC",
         "2026-01-04 08:00 UTC",
     ]

@@ -39,7 +39,8 @@ def import_(
 ) -> None:
     """Enter the voyages of a spreadsheet: all of them or none.
 
-    One row for each stretch: from_port, to_port, phase, start, end, and optionally distance_nm, eca, cargo_t.
+    One row for each stretch: from_port, to_port, phase, start, end, and optionally distance_nm, eca, cargo_t,
+    and a stop's purpose and port. Phases are sea, manoeuvring, anchor and berth.
     """
     given = {"utc_offset": utc_offset, "day_order": day_order, "sheet": sheet, "correct": correct}
     run_import(data_dir, ship_id, file, {**given, "kind": "voyages"}, preview, as_json)
@@ -175,3 +176,21 @@ def withdraw(
     with writing(data_dir) as work:
         made = withdraw_voyage(work, ship_id, number, reason)
     show(as_json, made.model_dump(mode="json"), f"Voyage {number} is withdrawn.")
+
+
+@group.command(context_settings={"ignore_unknown_options": True})  # so that a latitude may be negative
+def ports(
+    words: Annotated[list[str], typer.Argument(metavar="TEXT...", help="A name, a code, or 51.9N 4.4E.")],
+    as_json: AsJson = False,
+) -> None:
+    """Find a seaport's UN/LOCODE by name or position."""
+    from tankwake_shore.voyages.ports import search_ports
+
+    seaports = search_ports(" ".join(words))
+    rows = [["" if value is None else str(value) for value in vars(port).values()] for port in seaports]
+    text = (
+        table(["Code", "Name", "Latitude", "Longitude", "Away nm"], rows)
+        if rows
+        else "No seaport has that name."
+    )
+    show(as_json, {"ports": [vars(port) for port in seaports]}, text)

@@ -1,10 +1,13 @@
 """Voyages, emissions and compliance in the frozen report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from pydantic import Field
+
 from ...changelog import LogLine
+from ...compliance.claims import Claims
 from ...documents import Document, parse_json, validate
 from ...emissions.factors import Factors
 from ...ledger.evidence import Evidence
@@ -17,19 +20,34 @@ from ...voyages.voyage import Voyage
 from ..contents import section_member
 from ..section import Section
 
+STATE_CLAIMS = "state claims"  # the action in the log
+
 _MEMBER = section_member("voyages")
 
 
 class Inputs(Document):
-    voyages: dict[int, Voyage]
+    voyages: dict[int, Voyage]  # the period's, and any around it that bear on it
+    claims: dict[int, Claims] = Field(default={})  # by year
+
+
+def voyage_numbers(section_inputs: Mapping[str, bytes]) -> set[int]:
+    """The voyages that a report's inputs hold."""
+    given = section_inputs.get(SECTION.name)
+    return set(parse_json(Inputs, given, _MEMBER).voyages) if given else set()
 
 
 def _compute(
     given: bytes, evidence: Evidence, report: Report, factors: Factors, cross_checks: bool = True
 ) -> EmissionsReport:
-    voyages = parse_json(Inputs, given, _MEMBER).voyages
+    inputs = parse_json(Inputs, given, _MEMBER)
     return build_emissions_report(
-        evidence, voyages, factors, report.start, report.end, cross_checks=cross_checks
+        evidence,
+        inputs.voyages,
+        factors,
+        report.start,
+        report.end,
+        cross_checks=cross_checks,
+        claims=inputs.claims,
     )
 
 
@@ -44,8 +62,11 @@ def _check_log(given: bytes, factors: Factors, lines: Sequence[LogLine]) -> Iter
             logged[f"the override of {line.facts.get('key')}"] = line.facts
         elif line.action == "restore factor":
             logged.pop(f"the override of {line.facts.get('key')}", None)
-    voyages = parse_json(Inputs, given, _MEMBER).voyages
-    used: dict[str, Document] = {f"voyage {number}": one for number, one in voyages.items()}
+        elif line.action == STATE_CLAIMS:
+            logged[f"what is claimed for {line.facts['claims']['year']}"] = line.facts["claims"]
+    inputs = parse_json(Inputs, given, _MEMBER)
+    used: dict[str, Document] = {f"voyage {number}": voyage for number, voyage in inputs.voyages.items()}
+    used |= {f"what is claimed for {year}": claims for year, claims in inputs.claims.items()}
     used |= {f"the override of {one.key}": one for one in factors.overrides}
     for name in sorted(logged.keys() | used.keys()):
         if name not in used:
