@@ -5,7 +5,7 @@ import sys
 
 from virtual_board import SwitchedLink, VirtualBoard
 
-from tankwake_gateway.hardware import TICKS_MASK, Bus, Link
+from tankwake_gateway.hardware import TICKS_MASK, Board, Bus, Link
 from tankwake_gateway.links.http import HttpLink
 
 TYPE_CHECKING = False
