@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from tankwake_shore.services.log_import import import_log
 from tankwake_shore.voyages.voyage import Voyage
 from tests.shore.logbook import at, entry, evidence, note, ship_with
 from tests.shore.papers.office import DOCUMENTS, IMO, RECEIVED_T, column, rows_of
+from tests.shore.test_meters import meter, metered
 from tests.shore.voyages.sailing import HFO_KG_H, MGO_KG_H, sailing_ship, so_far
 
 
@@ -200,3 +202,15 @@ def test_the_log_splits_what_the_tanks_gave(on_stretch, on_voyage, expected_t, s
     assert totals_t == approx(expected_t, abs=0.005)
     assert f"HFO split by {source};" in log[2]["Remarks"] and "MGO split by model" in log[2]["Remarks"]
     assert float(log[-1]["ME_Consumption_HFO"]) == 0
+
+
+@pytest.mark.parametrize(("boiler_kg_per_h", "boiler_t"), [(0, 0), (50, 0.5)])
+def test_meters_go_before_the_log_and_leave_the_rest_to_an_unmetered_boiler(boiler_kg_per_h, boiler_t):
+    made = metered([(800 * hour, 100 * hour) for hour in range(11)], meter(), meter(2, "auxiliary"))
+    particulars = made.ship.particulars.model_copy(update={"boiler_kg_per_h": boiler_kg_per_h})
+    made = replace(made, ship=made.ship.model_copy(update={"particulars": particulars}))
+    sailed = voyage("NLRTM", "DEHAM", ("sea", 0, 10), fuel_by_consumer="main HFO 5 + auxiliary HFO 4.5")
+    log = rows_of(written(made, sailed)[1].log_abstract)
+    totals_t = [sum(column(log, f"{consumer}_Consumption_HFO")) for consumer in ("ME", "AE", "Boiler")]
+    assert totals_t == approx([(9.5 - boiler_t) * 8 / 9, (9.5 - boiler_t) / 9, boiler_t], abs=0.002)
+    assert log[2]["Remarks"] == "HFO split by meters" + " and model" * bool(boiler_t)

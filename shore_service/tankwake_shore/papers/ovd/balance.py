@@ -83,12 +83,16 @@ def balance_of(
     smoothed_kg = round(float(np.abs(rising_kg - burnt_kg).max()))
     rising_kg = np.rint(rising_kg)
 
+    # Air that left a delivery as it settled was never fuel, so it comes off the delivery's mass.
+    delivered = {event.entry for event in line.events if event.kind == "delivery" and event.end <= end_s}
+    air = [event for event in line.events if str(event.kind) == "air" and event.entry in delivered]
     opening_kg, bunkerings, pumping = 1000 * line.opening_t, [], False
     for event in line.events:
         if event.kind == "delivery" and isinstance(note := entries.get(event.entry or 0), Delivery):
             mass_kg, pumping = 1000 * event.mass_t / event.share, pumping or event.share < 1
             opening_kg -= mass_kg * _pumped_by(event, start_s)
             if event.end <= end_s:
+                mass_kg += 1000 * sum(settled.mass_t for settled in air if settled.entry == event.entry)
                 at_s = note.end if note.end <= end_s else event.end
                 bunkerings.append(Bunkering(event.entry or 0, note, at_s, round(mass_kg), event.measured))
     rob_kg = round(opening_kg) - rising_kg
@@ -98,7 +102,7 @@ def balance_of(
     moved_kg: dict[str, np.ndarray] = {}
     for row, fuel in enumerate(own):
         for moved, share in fuel.events if fuel else ():
-            if moved.kind != "delivery":
+            if moved.kind != "delivery" and all(moved.id != settled.id for settled in air):
                 moved_kg.setdefault(moved.kind, np.zeros(len(own)))[row] += moved.amount_kg.value * share
     moved_kg["scatter"] = np.zeros(len(own))
     moved_kg["scatter"][np.argmax(times_s == end_s)] = max(-burnt_kg[-1], 0)

@@ -1,6 +1,6 @@
 """The tanks' consumption shared among its consumers: by meters, the log, or the model."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -12,7 +12,8 @@ from .balance import Balance, apportion
 from .events import Watch
 
 Stated = Mapping[tuple[str, str], float]  # tonnes, by consumer and fuel
-_MAIN, _AUXILIARY, _MODEL = "main", "auxiliary", "model"
+_MAIN, _AUXILIARY, _BOILER, _MODEL = "main", "auxiliary", "boiler", "model"
+_CHANGE_OVER = 0.25  # of the main engine's modelled fuel; a smaller lack of its grade is the model's error
 _NEGLIGIBLE = 0.02  # of a row's fuel, which the model may place without being named
 
 
@@ -32,37 +33,44 @@ def _modelled(
     if not watch.is_stopped:
         shares = split(watch.stage.stretch.engine_phase if watch.stage else "sea", "residual", ship, factors)
         main_kg = round(sum(burnt_kg.values()) * sum(s.share for s in shares.shares if s.role == _MAIN))
-    shared = {}
+    shared, least_kg = {}, _CHANGE_OVER * main_kg
     for fuel in sorted(burnt_kg, key=lambda fuel: FUEL_CLASS.get(fuel) == "distillate"):
-        own_kg = min(burnt_kg[fuel], main_kg)
+        own_kg = min(burnt_kg[fuel], main_kg) if main_kg > least_kg else 0
         shared[fuel] = Shared({_MAIN: own_kg, _AUXILIARY: burnt_kg[fuel] - own_kg}, _MODEL)
         main_kg -= own_kg
     return shared
 
 
-def _as_stated(
-    stated: Stated, source: str, fuel: str, watches: Sequence[Watch], burnt_kg: Sequence[int]
-) -> Iterator[Shared]:
-    """A statement of the main engine and others is scaled to the tanks' total.
+def _completed(stated: Stated, fuel: str, whole_kg: int, has_boiler: bool) -> dict[str, float]:
+    """A grade's kilograms by consumer. What the statement leaves over goes to a consumer that it omits."""
+    kg = {consumer: 1000 * t for (consumer, grade), t in stated.items() if grade == fuel and t > 0}
+    named = {consumer for consumer, _ in stated}
+    omitted = [consumer for consumer in (_MAIN, _AUXILIARY, *[_BOILER] * has_boiler) if consumer not in named]
+    rest_kg = whole_kg - sum(kg.values())
+    if omitted and rest_kg > 0:
+        return kg | {omitted[0]: rest_kg}
+    return {consumer: own_kg * whole_kg / sum(kg.values()) for consumer, own_kg in kg.items()}
 
-    One of either alone stands as it is, and the rest goes to the other.
-    """
-    kg = {consumer: 1000 * tonnes for (consumer, grade), tonnes in stated.items() if grade == fuel and tonnes}
-    named, whole_kg = {consumer == _MAIN for consumer, _ in stated}, sum(burnt_kg)
-    others = {consumer: own_kg for consumer, own_kg in kg.items() if consumer != _MAIN}
-    if len(named) == 2:
-        main_kg = whole_kg * kg.get(_MAIN, 0) / sum(kg.values())
-    else:
-        main_kg = kg[_MAIN] if _MAIN in kg else max(whole_kg - sum(kg.values()), 0)
-    always_stopped = all(watch.is_stopped for watch in watches)
-    driving = [not watch.is_stopped or (always_stopped and _MAIN in kg) for watch in watches]
+
+def _as_stated(
+    kg: Mapping[str, float],
+    named: Collection[str],
+    source: str,
+    watches: Sequence[Watch],
+    burnt_kg: Sequence[int],
+) -> Iterator[Shared]:
+    """Lays those kilograms along the rows, with the main engine's only where the ship moves."""
+    others = {consumer: own_kg for consumer, own_kg in kg.items() if consumer != _MAIN and own_kg}
+    runs_at_a_stop = _MAIN in named and all(watch.is_stopped for watch in watches)
+    driving = [runs_at_a_stop or not watch.is_stopped for watch in watches]
     driving_kg = sum(own_kg for own_kg, drives in zip(burnt_kg, driving, strict=True) if drives)
     for own_kg, drives in zip(burnt_kg, driving, strict=True):
-        main = min(main_kg / driving_kg, 1) if drives and driving_kg else 0
+        main = min(kg.get(_MAIN, 0) / driving_kg, 1) if drives and driving_kg else 0
         weights = {name: (1 - main) * part / sum(others.values()) for name, part in others.items()}
         weights = {_MAIN: main} | (weights or {_AUXILIARY: 1 - main})
-        guessed = sum(weight for consumer, weight in weights.items() if consumer not in kg)
-        label = source if guessed <= _NEGLIGIBLE else _MODEL if guessed == 1 else f"{source} and {_MODEL}"
+        guessed = sum(weight for consumer, weight in weights.items() if consumer not in named)
+        both = f"{source} and {_MODEL}"
+        label = source if guessed <= _NEGLIGIBLE else _MODEL if guessed >= 1 - _NEGLIGIBLE else both
         yield Shared(apportion(own_kg, weights), label)
 
 
@@ -97,6 +105,7 @@ def by_consumer(
     factors: Factors,
 ) -> list[dict[str, Shared]]:
     """For each row, by grade. The consumers always add up to what the tanks gave."""
+    has_boiler = bool(ship.engines_of("boiler") or ship.boiler_kg_per_h)
     engines = [
         engine.model_copy(update={"type": engine.type or "slow_speed"}) for engine in ship.engines_of("main")
     ]
@@ -108,11 +117,14 @@ def by_consumer(
         for row, watch in enumerate(watches)
     ]
     for rows, stated, source in _statements(watches, metered):
+        covered = [watches[row] for row in rows]
         for balance in balances:
-            if any(fuel == balance.fuel and tonnes > 0 for (_, fuel), tonnes in stated.items()):
-                covered, burnt_kg = [watches[row] for row in rows], [balance.burnt_kg[row] for row in rows]
-                for row, share in zip(
-                    rows, _as_stated(stated, source, balance.fuel, covered, burnt_kg), strict=True
-                ):
+            burnt_kg = [balance.burnt_kg[row] for row in rows]
+            named = {consumer for consumer, fuel in stated if fuel == balance.fuel}
+            # Of a grade that it omits, a statement tells only that the main engine had none.
+            only_model = all(shared[row][balance.fuel].source == _MODEL for row in rows)
+            if named or (only_model and any(consumer == _MAIN for consumer, _ in stated)):
+                kg = _completed(stated, balance.fuel, sum(burnt_kg), has_boiler)
+                for row, share in zip(rows, _as_stated(kg, named, source, covered, burnt_kg), strict=True):
                     shared[row][balance.fuel] = share
     return shared

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from pydantic import BaseModel
 
@@ -13,13 +14,14 @@ from ...ledger.account import account
 from ...ledger.entries import Moment
 from ...ledger.evidence import Evidence
 from ...ledger.report import Report
+from ...meters.grades import by_consumer_and_fuel_t
 from ...voyages.positions import Track
 from ...voyages.voyage import Voyage
 from ..letterhead import Letterhead, Paper
 from ..printing import printed
 from .balance import Balance, Bunkering, balance_of
 from .columns import OWN_COLUMNS, as_csv, bunker_rows, log_rows
-from .consumers import Stated, by_consumer
+from .consumers import by_consumer
 from .events import Watch, watches_of
 
 _LOG_COLUMNS = (
@@ -157,9 +159,7 @@ def ovd_files(
     if len(others := [line.fuel for line in report.fuels if line.fuel not in OWN_COLUMNS]) > 1:
         raise ConflictError(f"OVD's log abstract has room for only one of the grades {' and '.join(others)}")
 
-    def metered(start_s: int, end_s: int) -> Stated | None:
-        return None
-
+    metered = partial(by_consumer_and_fuel_t, evidence)
     watches = watches_of(voyages.values(), report.start, report.end)
     accounts = [account(evidence, watch.start_s, watch.end.at_s) for watch in watches]
     balances = [balance_of(line, evidence.entries, watches, accounts) for line in report.fuels]
