@@ -179,7 +179,7 @@ class Papers:
                 series = next(series for series in evidence.tanks if series.tank.id == tank.tank)
                 volume_m3 = series.volume_m3[np.searchsorted(evidence.timeline.time_s, stocktake.at)]
             return Observed(
-                source=f"By hand at {iso(sounding.at)[11:16]}, entry {tank.sounding_entry}",
+                source=f"By hand, {readable(sounding.at)}, entry {tank.sounding_entry}",
                 measures=measures,
                 value=levels_mm.get(measures),
                 volume_m3=volume_m3,
