@@ -30,6 +30,7 @@ def _shown(request: Request, paper: Paper) -> Response:
 def documents_page(
     request: Request, work: ReadingDep, ship_id: str, report: str = LIVE, start: str = "", end: str = ""
 ) -> Response:
+    typed = {"start": start, "end": end}
     if report == LIVE and not (start or end) and (year := History(work, ship_id).recent_year()):
         start = iso(new_year_s(year))
     papers = Papers(work, ship_id, report, optional_time(start, "From"), optional_time(end, "To"))
@@ -40,9 +41,8 @@ def documents_page(
         papers=papers,
         report=papers.view.ledger,
         periods=[revisions[-1].row for revisions in closed_periods(work, ship_id).values()],
-        start=start,
-        end=end,
         dates=urlencode({name: given for name, given in (("start", start), ("end", end)) if given}),
+        **typed,
     )
 
 
