@@ -1,5 +1,8 @@
 """The instruments' health, by API, page and command."""
 
+import html
+import re
+
 import numpy as np
 import pytest
 
@@ -106,3 +109,41 @@ def test_a_ship_without_readings_and_mistaken_addresses_are_answered_plainly(gat
     ):
         answer = client.get(here + path)
         assert (answer.status_code, cause in answer.text) == (status, True), path
+
+
+def test_a_finding_marks_its_instrument_alone_and_the_ledger_links_to_its_plots(
+    shore, gateway, client, tankwake, monkeypatch
+):
+    send(shore, gateway, {h: [4000 - 10 * h, 3000, 2000] for h in range(97)})
+    since_s, real_report = START_S + 48 * HOUR_S, History.report
+    named = {"tanks": ["starboard"], "instrument": "temperature", "mass_t": 1.25}
+    frozen = Finding.of("frozen_thermometer", "HFO", since_s, since_s + HOUR_S, "renew <it>", **named)
+
+    def report_with_the_finding(history, *period):
+        report = real_report(history, *period)
+        report.findings.append(frozen)
+        report.uncertainty.budgets["gum"][0].component = "probe_assumed"
+        return report
+
+    monkeypatch.setattr(History, "report", report_with_the_finding)
+    health = client.get("/api/ships/box/instruments").json()
+    unsound = {
+        name: (state["state"], state["since"]) for name, state in states(health).items() if state["findings"]
+    }
+    assert unsound == {("starboard", "temperature"): ("faulty", iso(since_s))}
+    assert [part["component"] for part in health["budget"] if part["assumed"]] == ["probe"]
+    assert "Open: renew <it>." in tankwake("instruments", "box").out
+    assert "assumed</span>" in client.get("/ships/box/instruments").text
+
+    link = re.search(r'href="([^"]+)">See the evidence', client.get("/ships/box/ledger").text)[1]
+    page = client.get(link := html.unescape(link)).text
+    assert re.findall("<h3>(.*)</h3>", page)[:2] == ["Temperature as read", "Mass in the ledger"]
+    assert "renew &lt;it&gt;" in page
+    (around,) = client.get("/api" + link).json()
+    assert around["traces"][0]["time_s"] == [START_S + hour * HOUR_S for hour in range(24, 74)]
+
+    frozen.remark = "renewed"
+    assert (
+        states(client.get("/api/ships/box/instruments").json())["starboard", "temperature"]["state"]
+        == "settled"
+    )
