@@ -122,6 +122,13 @@ def test_sorting_filtering_and_what_a_total_lacks():
         "The total of allowances lacks boreas (in part).",
     ]
     assert tabulate(2026, rows, Choice(find=" AUR")).co2_t == 5
+    spans = [
+        row(name, start=iso(at(0)), end=iso(at(24 * days)))
+        for name, days in (("A", 90), ("B", 85), ("C", 41))
+    ]
+    assert total_remarks(tabulate(2026, spans, Choice())) == [
+        "The totals hold less of the year for C than for the fleet."
+    ]
 
 
 def test_a_ship_that_the_schemes_do_not_bind_owes_nothing(shore):
@@ -215,7 +222,7 @@ def test_a_change_renews_only_the_years_that_rest_on_it(shore, two_years, made):
         entry = parse_entry({"kind": "drain", "fuel": "HFO", "mass_t": 0.1} | times)
         return lambda work: ledger.add_entry(work, "box", entry)
 
-    content = sailing.voyage_content(sailing.FIRST, "MACAS", "PTLIS", -2400)
+    content = sailing.voyage_content(sailing.FIRST, "MACAS", "PTLIS", -3600)
     moved = sailing.voyage_content(sailing.FIRST, "MACAS", "PTLIS", 200)
     assert renewed_by(drain(400)) == [2026]
     assert renewed_by(drain(-100)) == [2025, 2026]

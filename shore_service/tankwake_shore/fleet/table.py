@@ -25,6 +25,8 @@ SortKey = Literal[
 ]
 Only = Literal["all", "poor_cii", "deficit", "incomplete", "open"]
 
+_SLACK_S = 7 * 86_400
+
 
 class ShipRow(YearFigures):
     """A ship's year. One that is outdated or missing has no figures."""
@@ -48,6 +50,8 @@ class FleetYear(BaseModel):
     """The totals are of the ships that are listed. One to which no ship adds anything is null."""
 
     year: int
+    start: Moment | None  # the earliest of any ship
+    end: Moment | None  # and the latest
     fuel_t: float | None
     co2_t: float | None
     co2_expanded_uncertainty_t: float | None  # the ships' added up, since they share factors and methods
@@ -56,12 +60,16 @@ class FleetYear(BaseModel):
     fueleu_penalty_eur: float | None
     cii_ratings: dict[str, int]  # the number of ships with each
     lacks: dict[Amount, list[str]]  # for each total, the ships that it lacks wholly or in part
+    part_year: list[str]  # the ships whose figures cover over a week less than from start to end
     ships: list[ShipRow]
 
 
 FILTERS: dict[Only, tuple[str, Callable[[ShipRow], bool]]] = {
     "all": ("All ships", lambda _: True),
-    "poor_cii": ("CII of D or E", lambda ship: ship.cii_rating in ("D", "E")),
+    "poor_cii": (
+        "CII of D or E",
+        lambda ship: ship.cii_rating in ("D", "E") and "cii_rating" not in ship.exempt,
+    ),
     "deficit": ("FuelEU deficit", lambda ship: (ship.fueleu_balance_t or 0) < 0),
     "incomplete": ("Figures lacking", lambda ship: bool(ship.lacking)),
     "open": (
@@ -92,8 +100,18 @@ def _total(ships: Sequence[ShipRow], name: str) -> float | None:
 def tabulate(year: int, ships: Sequence[ShipRow], choice: Choice) -> FleetYear:
     """The chosen ships with their totals. Those without the figure that is sorted by come last."""
     ships = _chosen(ships, choice)
+    spans_s = {ship.ship_id: (ship.start, ship.end) for ship in ships if ship.start and ship.end}
+    first_s = min((start_s for start_s, _ in spans_s.values()), default=0)
+    last_s = max((end_s for _, end_s in spans_s.values()), default=0)
     return FleetYear(
         year=year,
+        start=first_s or None,
+        end=last_s or None,
+        part_year=[
+            ship_id
+            for ship_id, (start_s, end_s) in spans_s.items()
+            if start_s - first_s + last_s - end_s > _SLACK_S
+        ],
         **{name: _total(ships, name) for name in (*AMOUNTS, "co2_expanded_uncertainty_t")},
         cii_ratings=dict(sorted(Counter(ship.cii_rating for ship in ships if ship.cii_rating).items())),
         lacks={name: [ship.ship_id for ship in ships if name in ship.lacking] for name in AMOUNTS},

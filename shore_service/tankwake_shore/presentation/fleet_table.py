@@ -33,7 +33,9 @@ _COLUMNS = {
 }
 
 
-def _listed(words: Sequence[str]) -> str:
+def _listed(words: Sequence[str], most: int | None = None) -> str:
+    if most is not None and len(words) > most:
+        words = [*words[:most], f"{len(words) - most} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
@@ -73,10 +75,13 @@ def total_remarks(fleet: FleetYear, most: int | None = None) -> list[str]:
                 lacked.setdefault(totals, []).append(ship.name + " (in part)" * in_part)
     remarks = []
     for totals, ships in sorted(lacked.items(), key=lambda group: -len(group[0])):
-        named = ships[:most]
-        named += [f"{len(ships) - len(named)} more"] * (len(named) < len(ships))
         subject = f"The totals of {_listed(totals)} lack" if totals[1:] else f"The total of {totals[0]} lacks"
-        remarks.append(f"{'Every total lacks' if len(totals) == len(AMOUNTS) else subject} {_listed(named)}.")
+        remarks.append(
+            f"{'Every total lacks' if len(totals) == len(AMOUNTS) else subject} {_listed(ships, most)}."
+        )
+    part_year = set(fleet.part_year)
+    if ships := [ship.name for ship in fleet.ships if ship.ship_id in part_year]:
+        remarks.append(f"The totals hold less of the year for {_listed(ships, most)} than for the fleet.")
     return remarks
 
 

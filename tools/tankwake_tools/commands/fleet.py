@@ -49,6 +49,7 @@ def fleet(
     from tankwake_shore.services import summaries
     from tankwake_shore.services.emissions import period_asked
     from tankwake_shore.services.fleet_year import fleet_year
+    from tankwake_shore.times import day_of
 
     period_asked(year=year)
     choice = validate(Choice, {"find": find, "only": only, "sort": sort, "descending": descending}, "fleet")
@@ -69,10 +70,12 @@ def fleet(
         for ship in totals.ships
     ]
     rows.append(_cells(totals, "Total", "", "", ""))
+    span = f" ({day_of(totals.start)} to {day_of(totals.end)})" if totals.start and totals.end else ""
     show(
         as_json,
         totals.model_dump(mode="json"),
-        f"The fleet in {totals.year}: tonnes, allowances and euros. A negative FuelEU balance is a deficit.",
+        f"The fleet in {totals.year}{span}, in tonnes, allowances and euros.",
+        "A negative FuelEU balance is a deficit.",
         table(_HEADINGS, rows),
         *total_remarks(totals),
         *(f"{ship.name}: {' '.join(remarks)}" for ship in totals.ships if (remarks := ship_remarks(ship))),

@@ -61,7 +61,7 @@ FIGURES = (
     Figure("exchange_in_import_s", "The same during an import", at_most=1),
     Figure("hand_day_s", "Sounded by hand for five years: a day, s"),
     Figure("hand_overview_s", "The overview's figures, s"),
-    Figure("hand_summary_s", "The summary after a day's soundings, s"),
+    Figure("hand_summary_s", "The summary and year after a day's soundings, s"),
     Figure("hand_entry_s", "Adding a sounding, s"),
 )
 MINUTE_FIGURES = (
