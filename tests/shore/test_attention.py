@@ -2,7 +2,8 @@ import pytest
 
 from tankwake_shore.errors import InputError
 from tankwake_shore.ledger.entries import parse_entry
-from tankwake_shore.services import gaps, gateways, ledger, packs, ships, summaries
+from tankwake_shore.ledger.finding import Finding
+from tankwake_shore.services import attention, gaps, gateways, ledger, packs, ships, summaries
 from tankwake_shore.services.attention import glances
 from tankwake_shore.services.exchange import exchange
 from tankwake_shore.storage.models.gateways import Gateway
@@ -94,6 +95,14 @@ def test_a_dead_gauge_is_named_until_it_reads_again(shore, sailing):
     send(shore, sailing, 2950)
     summaries.refresh(shore, "box")
     assert kinds(shore) == []
+
+
+def test_a_finding_against_an_instrument_is_an_urgent_concern_of_its_own():
+    finding = Finding.of(
+        "gauge_creep", "HFO", START_S, START_S, "it creeps", tanks=["port"], instrument="level"
+    )
+    concern = attention._about_finding(finding)
+    assert (concern.kind, concern.urgent, concern.tank_id) == ("faulty_instrument", True, "port")
 
 
 def test_silence_gaps_packs_and_certificates_need_no_summary(shore, sailing):

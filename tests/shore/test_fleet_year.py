@@ -8,7 +8,7 @@ from tankwake_shore.emissions.factors import Override
 from tankwake_shore.fleet.table import Choice, ShipRow, tabulate
 from tankwake_shore.ledger.entries import parse_entry
 from tankwake_shore.presentation.fleet_table import total_remarks
-from tankwake_shore.services import ledger, overrides, periods, ship_years, ships, summaries, voyages
+from tankwake_shore.services import claims, ledger, overrides, periods, ship_years, ships, summaries, voyages
 from tankwake_shore.services.attention import glances
 from tankwake_shore.services.exchange import exchange
 from tankwake_shore.services.fleet_year import fleet_year
@@ -174,6 +174,22 @@ def test_a_breach_a_poor_rating_and_a_changed_period_need_attention_even_while_t
         ledger.add_entry(work, "box", parse_entry(fault))
     summaries.refresh(shore, "box")
     assert row_of(shore).co2_t is None and {"sulphur_breach", "poor_cii"} < set(concerns(shore))
+
+
+def test_an_unknown_port_needs_attention_and_new_claims_reach_the_table(shore, client):
+    sail(shore)
+    with shore.writing("test") as work:
+        voyages.correct_voyage(work, "box", 2, {"to_port": "ESVGQ"}, "a slip")
+    summaries.refresh(shore, "box")
+    assert "In 2026 (voyage 2): ESVGQ is not a known seaport" in concerns(shore)["unknown_port"].message
+    before = row_of(shore)
+    with shore.writing("test") as work:
+        claims.state_claims(work, "box", 2025, {"bank_t": 100}, "as verified")
+    summaries.refresh(shore, "box")
+    after = row_of(shore)
+    assert before.fueleu_penalty_eur > 0 == after.fueleu_penalty_eur
+    assert after.fueleu_final_t == pytest.approx(100 + before.fueleu_balance_t)
+    assert "After banking, borrowing and pooling" in client.get("/fleet/year").text
 
 
 @pytest.fixture

@@ -44,7 +44,8 @@ class YearFigures(BaseModel):
     cii_required: float | None = None
     ets_allowances_t: float | None = None
     fueleu_balance_t: float | None = None  # of CO2 equivalent; negative for a deficit
-    fueleu_penalty_eur: float | None = None
+    fueleu_final_t: float | None = None  # after banking, borrowing and pooling, if any is stated
+    fueleu_penalty_eur: float | None = None  # on the final balance
     lacking: dict[str, str] = {}  # the reason, by the figure's name
     exempt: dict[str, str] = {}  # likewise, where the scheme does not bind the ship; she then owes nothing
     coverage_pct: float | None = None  # of the time from start to end that lies in no gap
@@ -102,6 +103,7 @@ def _with_amounts(report: EmissionsReport, year: YearReport) -> YearFigures:
         cii_rating=year.cii.rating,
         cii_attained=year.cii.attained.value,
         cii_required=year.cii.required.value,
+        fueleu_final_t=fueleu.settlement.final_t if fueleu.settlement else None,
     )
     for name, (figure, notes) in amounts.items():
         if exemption := exemption_in(notes):

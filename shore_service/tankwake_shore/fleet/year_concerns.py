@@ -37,8 +37,8 @@ def _about_cii(year: YearReport) -> Iterator[Concern]:
             f"The CII rating for {year.id}{'' if year.whole_year else ' so far'} is {cii.rating}: "
             f"{cii.attained.value:.2f} attained against {cii.required.value:.2f} required."
         )
-        if not cii.attained.complete:
-            message += " It rests on incomplete figures."
+        if cii.provisional or not cii.attained.complete:
+            message += " It is provisional, as some fuel or miles may be missing."
         yield Concern(
             kind="poor_cii", urgent=cii.rating == "E", message=message, year=year.id, subject=cii.rating
         )
@@ -49,9 +49,12 @@ def _about_voyages(report: EmissionsReport, year: int) -> Iterator[Concern]:
     if last.number is None and len(report.legs) > 1 and last.end - last.start > VOYAGE_OVERDUE_S:
         message = f"No voyage is entered for {year} after {day_of(last.start)}."
         yield Concern(kind="overdue_log", urgent=False, message=message, since=last.start, year=year)
-    for port in getattr(report, "unknown_ports", ()):
-        message = f"A voyage of {year} names the port {port}, which is not a known UN/LOCODE."
-        yield Concern(kind="unknown_port", urgent=False, message=message, year=year, subject=str(port))
+    for port in report.unknown_ports:
+        named = f" (voyage{'s' * (len(port.voyages) > 1)} {', '.join(map(str, port.voyages))})" * bool(
+            port.voyages
+        )
+        message = f"In {year}{named}: {port.message}" + "." * (not port.message.endswith("?"))
+        yield Concern(kind="unknown_port", urgent=False, message=message, year=year, subject=port.code)
 
 
 def compliance_concerns(report: EmissionsReport) -> Iterator[Concern]:

@@ -49,16 +49,21 @@ def closed_words(ship: ShipRow) -> str:
 
 
 def ship_remarks(ship: ShipRow) -> list[str]:
-    """Why a ship's figures are lacking, partial or nil."""
+    """Why a ship's figures are lacking, partial or nil, and what her FuelEU penalty rests on."""
     names: dict[tuple[str, str], list[str]] = {}
     for name, reason in ship.lacking.items():
         names.setdefault(("No" if getattr(ship, name) is None else "Partial", reason), []).append(NAMES[name])
     for name, reason in ship.exempt.items():
         names.setdefault(("Exempt from", reason), []).append(NAMES[name])
-    return [
+    remarks = [
         f"{state} {'figures' if len(own) == len(NAMES) else _listed(own)}: {reason.rstrip('.')}."
         for (state, reason), own in names.items()
     ]
+    if ship.fueleu_final_t is not None:
+        remarks.append(
+            f"After banking, borrowing and pooling, the FuelEU balance is {ship.fueleu_final_t:z.1f} t."
+        )
+    return remarks
 
 
 def total_remarks(fleet: FleetYear, most: int | None = None) -> list[str]:
