@@ -18,6 +18,7 @@ from ..services.ships import get_ship
 from ..services.shore import Work
 from ..times import iso
 from ..voyages.fields import STRETCH_FIELDS, from_fields, to_fields
+from ..voyages.ports import named
 from ..voyages.positions import propose
 from ..voyages.purposes import PURPOSES
 from ..voyages.report import EmissionsReport
@@ -127,6 +128,8 @@ def new_voyage(request: Request, work: ReadingDep, ship_id: str, proposal: int |
         "proposed from the gateway's positions: check the stretches, and add ports and cargo",
         *found.notes,
     ]
+    if found.ends_near:
+        notes.append(f"it ends near {', '.join(named(port.code) for port in found.ends_near)}")
     return _form(request, work, ship_id, values, [to_fields(one) for one in found.stretches], notes=notes)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from ..compliance.mrv import MrvVoyage
-from ..times import readable
+from ..times import iso, readable
 from ..voyages.ports import named
 from ..voyages.report import YearReport
 from .cells import Cell, Mark, Table, VoyageLink
@@ -109,6 +109,10 @@ def _dcs(year: YearReport) -> Table:
     )
 
 
+def _clock(time_s: int | None) -> str | None:
+    return None if time_s is None else iso(time_s)[:16].replace("T", " ")
+
+
 def _passage(voyage: MrvVoyage) -> str | None:
     scope, calls = _SCOPES.get(voyage.scope or ""), (voyage.from_call, voyage.to_call)
     if voyage.from_call is None or calls == (voyage.leg.from_port, voyage.leg.to_port):
@@ -129,18 +133,35 @@ def _mrv(year: YearReport) -> Iterator[Table]:
     ]
     notes = [f"Method {found.method}", *found.notes, *year.claims_set_aside]
     yield Table(f"MRV {year.id}", year_title("EU MRV and ETS", year), _HEADINGS, rows, notes, found.left_out)
-    fuels = sorted({fuel for voyage in found.voyages for fuel in voyage.fuel_t})
-    rows = [
+    yield from _mrv_voyages(year)
+
+
+def _mrv_voyages(year: YearReport) -> Iterator[Table]:
+    voyages = year.mrv.voyages
+    fuels = sorted({fuel for voyage in voyages for fuel in voyage.fuel_t})
+    rows: list[list[Cell]] = [
         [
             leg_cell(voyage.leg.id),
             named(voyage.leg.from_port or ""),
-            voyage.leg.departed_s and readable(voyage.leg.departed_s),
+            _clock(voyage.leg.departed_s),
             named(voyage.leg.to_port or ""),
-            voyage.leg.arrived_s and readable(voyage.leg.arrived_s),
+            _clock(voyage.leg.arrived_s),
             voyage.leg.distance_nm and round(voyage.leg.distance_nm, 1),
             voyage.leg.hours_under_way and round(voyage.leg.hours_under_way, 2),
             voyage.leg.cargo_t,
             *(voyage.fuel_t.get(fuel) for fuel in fuels),
+        ]
+        for voyage in voyages
+    ]
+    headings = ["Voyage", "From", "Departed UTC", "To", "Arrived UTC", "Distance nm", "At sea h", "Cargo t"]
+    headings += [f"{fuel} t" for fuel in fuels]
+    notes = [
+        "Times are from berth to berth, and time at sea leaves out anchoring. Fuel includes that in port"
+    ]
+    yield Table(f"MRV voyages {year.id}", year_title("EU MRV by voyage", year), headings, rows, notes)
+    rows = [
+        [
+            leg_cell(voyage.leg.id),
             _passage(voyage),
             voyage.under_way.co2_t,
             voyage.at_berth.co2_t,
@@ -150,12 +171,13 @@ def _mrv(year: YearReport) -> Iterator[Table]:
             voyage.ets_covered_t,
             voyage.ets_allowances_t,
         ]
-        for voyage in found.voyages
+        for voyage in voyages
     ]
-    headings = ["Voyage", "From", "Departed", "To", "Arrived", "Distance nm", "At sea h", "Cargo t"]
-    headings += [*(f"{fuel} t" for fuel in fuels), "Passage", "CO2 under way t", "CO2 at berth t"]
-    headings += ["CO2e under way t", "CO2e at berth t", "Work t nm", "ETS covered t", "Allowances t"]
-    yield Table(f"MRV voyages {year.id}", year_title("EU MRV by voyage", year), headings, rows)
+    headings = ["Voyage", "Passage", "CO2 on voyage t", "CO2 in port t", "CO2e on voyage t", "CO2e in port t"]
+    headings += ["Work t nm", "ETS covered t", "Allowances t"]
+    yield Table(
+        f"MRV gases {year.id}", year_title("EU MRV gases and allowances by voyage", year), headings, rows
+    )
 
 
 def _allowance_steps(year: YearReport) -> Iterator[Table]:
@@ -200,8 +222,8 @@ def _fueleu(year: YearReport) -> Table:
 
 
 def scheme_tables(year: YearReport) -> list[Table]:
-    (rating, trend), (totals, voyages) = _cii(year), _mrv(year)
+    (rating, trend), (totals, *voyages) = _cii(year), _mrv(year)
     steps = [*_allowance_steps(year)]
     if year.fueleu.lines:
         steps.append(energy_table(year.fueleu, year_title("FuelEU's energy, step by step", year)))
-    return [rating, _dcs(year), totals, _fueleu(year), *steps, trend, voyages]
+    return [rating, _dcs(year), totals, _fueleu(year), *steps, trend, *voyages]

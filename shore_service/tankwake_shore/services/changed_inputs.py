@@ -89,6 +89,15 @@ def _described_before(frozen: Frozen, line: Change) -> Any:
     return json.loads(detail)["description"] if detail else {}
 
 
+def _claimed_before(frozen: Frozen, line: Change, year: int) -> Any:
+    earlier = select(Change.detail).where(
+        Change.ship_id == line.ship_id, Change.action == line.action, Change.number < line.number
+    )
+    details = frozen.work.session.exec(earlier.order_by(col(Change.number).desc())).all()
+    stated = (json.loads(detail)["claims"] for detail in details)
+    return next((claims for claims in stated if claims["year"] == year), {"year": year})
+
+
 def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
     """Earlier entries count, as they reach the period through its opening stock."""
     row, has_extent = frozen.row, contents.OPENING in frozen.members
@@ -109,8 +118,8 @@ def _inputs(frozen: Frozen, lines: Sequence[Change]) -> Iterator[ChangedInput]:
             year = facts["claims"]["year"]
             if day_of(row.start_s).year - 1 <= year <= day_of(row.end_s - 1).year:
                 what, fields = (
-                    f"state the claims for {year}",
-                    record_differences({"year": year}, facts["claims"]),
+                    f"change claims for {year}",
+                    record_differences(_claimed_before(frozen, line, year), facts["claims"]),
                 )
         elif line.action == "describe ship":
             what, fields = (

@@ -14,11 +14,13 @@ from ..estimates.ais.sphere import distance_nm
 from ..ledger.entries import Moment
 from ..readings.unpack import Scans, in_units
 from ..times import LAST_S
+from .ports import Seaport, ports_near
 from .voyage import MAX_STRETCHES, Stretch, Voyage
 
 _SHORTEST_S = 1800  # a shorter change of speed is no change of phase
 _GAP_S = 3 * 3600
 _FASTEST_KN = 60
+_NEAR_NM = 20
 _SEA, _MANOEUVRING, _BERTH = range(3)
 
 
@@ -30,6 +32,7 @@ class Proposal(BaseModel):
     distance_nm: float
     stretches: list[Stretch]
     notes: list[str]
+    ends_near: list[Seaport] = []  # the nearest first
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,7 @@ def _by_voyage(stretches: list[Stretch]) -> Iterator[list[Stretch]]:
     yield stretches[first:]
 
 
-def _proposal(stretches: list[Stretch], time_s: Ints) -> Proposal:
+def _proposal(stretches: list[Stretch], time_s: Ints, track: Track) -> Proposal:
     start, end = stretches[0].start, stretches[-1].end
     steps_s = np.diff(time_s[(time_s >= start) & (time_s <= end)])
     notes = []
@@ -121,7 +124,12 @@ def _proposal(stretches: list[Stretch], time_s: Ints) -> Proposal:
     if len(stretches) > MAX_STRETCHES:
         notes.append(f"it has more than {MAX_STRETCHES} stretches; enter it in parts")
     sailed_nm = sum(one.distance_nm or 0 for one in stretches)
-    return Proposal(start=start, end=end, distance_nm=sailed_nm, stretches=stretches, notes=notes)
+    fix = min(int(np.searchsorted(track.time_s, end)), len(track.time_s) - 1)
+    near = ports_near(float(track.lat_deg[fix]), float(track.lon_deg[fix]))
+    near = [port for port in near if (port.distance_nm or 0) <= _NEAR_NM]
+    return Proposal(
+        start=start, end=end, distance_nm=sailed_nm, stretches=stretches, notes=notes, ends_near=near
+    )
 
 
 def propose(scans: Scans, voyages: Iterable[Voyage], factors: Factors) -> list[Proposal]:
@@ -138,5 +146,5 @@ def propose(scans: Scans, voyages: Iterable[Voyage], factors: Factors) -> list[P
         # So that no sliver is left between a proposal and the voyage next to it.
         time_s[0] = start_s if time_s[0] - start_s < _SHORTEST_S else time_s[0]
         time_s[-1] = end_s if end_s - time_s[-1] < _SHORTEST_S else time_s[-1]
-        found += [_proposal(one, time_s) for one in _by_voyage(_stretches(time_s, step_nm, factors))]
+        found += [_proposal(one, time_s, track) for one in _by_voyage(_stretches(time_s, step_nm, factors))]
     return found

@@ -64,7 +64,7 @@ def test_a_pool_is_formed_frozen_verified_and_dissolved(fleet, shore, tankwake, 
     assert fleet.post("/fleet/pools/2026/withdrawal", data={"name": "North", "why": "Off"}).status_code == 303
     periods = fleet.get("/ships/box/periods").text
     assert "FuelEU penalty, 2026" in periods
-    assert "State the claims for 2026" in periods
+    assert "Claims for 2026 changed" in periods
     assert fleet.get("/api/fleet/pools?year=2026").json() == []
 
 

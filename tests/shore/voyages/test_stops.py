@@ -1,6 +1,7 @@
 import pytest
 
 from tankwake_shore.errors import InputError
+from tankwake_shore.logs.passages import Report, passages_of, voyage_of
 from tankwake_shore.presentation.exports import write_sheets
 from tankwake_shore.voyages.sheet import read_voyages, voyages_sheet
 
@@ -51,3 +52,23 @@ def test_a_stop_that_is_no_call_lies_inside_its_voyage():
 def test_a_stop_that_cannot_be_is_refused(old, new, cause):
     with pytest.raises(InputError, match=cause):
         read(SHEET.replace(old, new))
+
+
+def test_a_log_abstract_gives_purposes_anchorages_and_each_stretch_s_fuel():
+    def report(day, event, route, nm=0, anchored_h=0, purpose=""):
+        burnt_t = {("auxiliary", "MGO"): day}
+        return Report("", day * 86_400, event, *route.split(), 24, anchored_h, nm, 0, None, burnt_t, purpose)
+
+    reports = [
+        report(1, "departure", "CNSHG ESALG", purpose="CargoOperations"),
+        report(2, "end of passage", "CNSHG ESALG", 300),
+        report(3, "arrival", "CNSHG ESALG", anchored_h=24),
+        report(4, "departure", "ESALG DEHAM", purpose="TakingBunkers;ChangingCrew"),
+    ]
+    passage = passages_of(reports)[1]
+    stretches = voyage_of(passage, passage.steps).stretches
+    assert [(s.phase, s.purpose, s.fuel_by_consumer[0].tonnes) for s in stretches] == [
+        ("sea", None, 2),
+        ("anchor", None, 3),
+        ("berth", "bunkering", 4),
+    ]
