@@ -41,7 +41,6 @@ _COLUMNS = [
     Column("distance_nm", (), False, {"nm": 1, "miles": 1}, like="dist(ance)?(run|sailed|overground)?"),
     Column("cargo_t", ("cargo", "cargo on board"), False, TONNES),
     Column("shore_power_kwh", ("shore side electricity reception",), required=False),
-    Column("remarks", required=False),
     Column("other_rob_t", ("O ROB",), required=False),
     Column("other_fuel", ("O ROB type",), required=False),
     Column("fuel", required=False, like="(fuel)?grade|fuel(type)?|product", label="grade"),
@@ -196,8 +195,7 @@ def read_noon_reports(records: Records, reading: Reading) -> None:
         reading.unused[record.place] = "no ROB"
     _read_robs(records, times_s, reading)
     for record, at_s in zip(records, times_s, strict=True):
-        if record.has("remarks") and record.has("hours"):
-            read_unburnt(record, at_s - round(60 * record.number("hours")) * 60, at_s, reading)
+        read_unburnt(record, at_s, reading)
     used = {
         *_rob_columns(records.columns, _title(records, reading)),
         "at",

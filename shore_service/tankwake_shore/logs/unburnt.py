@@ -17,11 +17,13 @@ def unburnt_remark(kind: str, fuel: str, mass_t: float) -> str:
     return f"not burnt: {kind} {mass_t:+.3f} t {fuel}"
 
 
-def read_unburnt(record: Record, start_s: int, end_s: int, reading: Reading) -> None:
+def read_unburnt(record: Record, end_s: int, reading: Reading) -> None:
     """Adds a movement for each such remark of the row, lasting since the row before."""
-    for kind, tonnes, fuel in _REMARK.findall(record.text("remarks", "")):
+    text = " ".join(cell for cell in record.sheet.rows[record.row] if isinstance(cell, str))
+    for kind, tonnes, fuel in _REMARK.findall(text):
         if kind != _SCATTER:
-            mass_t = float(tonnes)
+            reading.note("of the remarks, only those that begin with 'not burnt' are read")
+            mass_t, start_s = float(tonnes), end_s - 60 * round(60 * record.number("hours"))
             booked = "gain" if mass_t > 0 else kind if kind in ("discharge", "sludge", "drain") else "loss"
             content = {"kind": booked, "fuel": fuel, "mass_t": abs(mass_t), "start": start_s, "end": end_s}
             reason = f"{kind}, by the log abstract"

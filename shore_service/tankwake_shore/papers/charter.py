@@ -43,7 +43,7 @@ class Stock(BaseModel):
 
 
 class SchemeYear(BaseModel):
-    """What the statement's part of one calendar year comes to under the EU's schemes."""
+    """What the statement's part of one calendar year comes to under the trading schemes and FuelEU."""
 
     year: int
     ets_covered_t: Figure
@@ -53,6 +53,8 @@ class SchemeYear(BaseModel):
     fueleu_intensity_g_mj: Figure
     fueleu_target_g_mj: float | None
     fueleu_balance_t: Figure  # of CO2e; negative for a deficit
+    fueleu_allocation: str
+    uk_allowances_t: Figure | None  # None outside the UK's ETS
 
 
 class CharterStatement(Paper):
@@ -120,6 +122,8 @@ def statement_of(
             fueleu_intensity_g_mj=year.fueleu.intensity_g_mj,
             fueleu_target_g_mj=year.fueleu.target_g_mj,
             fueleu_balance_t=year.fueleu.balance_g.times(1e-6),
+            fueleu_allocation=year.fueleu.allocation,
+            uk_allowances_t=year.uk_ets.allowances_t if year.uk_ets else None,
         )
         for year in report.years
     ]
@@ -128,6 +132,7 @@ def statement_of(
     notes += findings[:_FINDINGS_LISTED]
     if unlisted := len(findings[_FINDINGS_LISTED:]):
         notes.append(f"the ledger has {unlisted} more findings for this time")
+    notes = [note.partition("; ")[0] for note in notes]  # the rest is advice to those who keep the books
     return CharterStatement(
         head=head,
         voyage=voyage,

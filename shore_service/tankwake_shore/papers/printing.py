@@ -4,6 +4,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..presentation.cells import text_of
 from ..times import iso, readable
+from ..voyages.ports import named
 from .letterhead import Paper
 
 
@@ -24,7 +25,7 @@ _templates.filters.update(
     fixed=_fixed,
     figure=lambda cell: text_of(cell).replace("-", "\u2212"),
     when=readable,
-    port=lambda code: code,
+    port=named,
     minute=lambda time_s: readable(time_s).removesuffix(" UTC"),
     day=lambda time_s: iso(time_s)[:10],
     words=lambda name: name.replace("_", " "),

@@ -103,6 +103,7 @@ def test_a_voyage_s_statement_follows_from_its_fuel_and_is_kept_by_a_closing(afl
     signed = afloat.get("/api/ships/box/reports/1").json()["ledger"]
     assert afloat.get(CLOSED + "/charter").json()["co2_t"]["value"] == approx(signed["co2_t"])
     assert afloat.get(CLOSED + "/plan").json()["report"] == signed
+    assert "Lisboa (PTLIS)" in afloat.get(CLOSED + "/charter?voyage=2&form=html").text
     tab = afloat.get("/ships/box/documents?report=1").text
     for path in ("charter?voyage=2", "charter", "plan", "surveys/2"):
         assert f'"/ships/box/documents/1-1/{path}"' in tab

@@ -1,6 +1,5 @@
 """A period as OVD's two files, with the covering note that says what they cannot."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from ...ledger.entries import Moment
 from ...ledger.evidence import Evidence
 from ...ledger.report import Report
 from ...meters.grades import by_consumer_and_fuel_t
+from ...voyages.ports import seaport
 from ...voyages.positions import Track
 from ...voyages.voyage import Voyage
 from ..letterhead import Letterhead, Paper
@@ -88,18 +88,15 @@ class OvdFiles:
 
 def _port(bunkering: Bunkering, voyages: Mapping[int, Voyage]) -> str:
     """The note's own, if it is a code, or else where the voyages have the ship at that time."""
+    if port := seaport("".join(bunkering.note.port.split())):
+        return port.code
     stops = (
         voyage.port_of(stretch)
         for voyage in voyages.values()
         for stretch in voyage.stretches
         if stretch.start < bunkering.at_s <= stretch.end
     )
-    port = next(stops, None)
-    return port or (bunkering.note.port if is_known_code(bunkering.note.port) else "")
-
-
-def is_known_code(text: str) -> bool:
-    return bool(re.fullmatch("[A-Z]{2}[A-Z2-9]{3}", text))
+    return next(stops, None) or ""
 
 
 def _cautions(
