@@ -92,6 +92,7 @@ def test_the_three_ways_of_counting_registers(imported, numbering, address):
     [
         ("40401;REAL;m", "40401;REAL;", "row 3, column E (Unit): its unit is not given"),
         ("40401;REAL", "40401;BCD", "the type 'BCD' is not known"),
+        ("40401;REAL", "40401;INT", "give what one count is worth"),
         ("40401", "400", "give --addresses"),
         ("°C;0,1", "°C;10", "may mean that the register holds the value times 10"),
         ("INT;%", "INT;mm", "row 3 gives the sounding of tank hfo-1p too"),

@@ -189,6 +189,10 @@ def source_of(tag: Tag, options: TagOptions) -> dict[str, Any]:
             f"write what one count is worth, such as {1 / scale:g}, in a larger unit if need be",
             "scale",
         )
+    if scale is None and tag.units in ("m", "ft", "bar", "m3") and not value_type.startswith("float"):
+        raise record.error(
+            f"whole numbers of {tag.units} are too coarse; give what one count is worth as its Scale"
+        )
     source |= {
         "type": value_type,
         "order": record.text("order", options.order or "ABCD").upper().replace(" ", ""),

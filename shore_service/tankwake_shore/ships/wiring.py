@@ -148,7 +148,9 @@ class Source(Encoding):
             for key in (*_INLINE, "host", "port", "heartbeat")
             if getattr(self, key) == fields[key].default
         }
-        return {key: value for key, value in serialize(self).items() if key not in unused}
+        content = serialize(self)
+        where = [key for key in ("profile", "host", "port", "unit", *_INLINE) if key in content]
+        return {key: content[key] for key in (*where, *content) if key not in unused}
 
     @property
     def register_given(self) -> Register:

@@ -72,6 +72,9 @@ class HeardLine(Bus):
         return len(data)
 
 
+SilentBus = HeardLine
+
+
 class BenchBoard(VirtualBoard):
     def __init__(self, root: str, gauge_port: str, on_time: "Callable[[int], object]") -> None:
         super().__init__(self._time_passed)
