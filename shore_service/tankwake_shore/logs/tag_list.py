@@ -1,6 +1,7 @@
 """Reading a yard's tag list: which register of the ship's system holds which value."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -88,7 +89,7 @@ class Tag:
     @classmethod
     def of(cls, record: Record) -> "Tag":
         """Return the row's tag, going by the words of its description."""
-        text = record.text("description", "").replace("_", " ")
+        text = unicodedata.normalize("NFKC", record.text("description", "")).replace("_", " ")
         for quantity, (words, _) in _QUANTITIES.items():
             subject, count = re.subn(rf"(?i)\b(?:{words})\b\.?", " ", text)
             if count and (quantity == "heartbeat" or not _NO_VALUE.search(text)):
@@ -98,13 +99,17 @@ class Tag:
     @property
     def units(self) -> str:
         """In one spelling."""
-        text = self.record.text("units", "").casefold().replace("³", "3").replace("℃", "c")
-        return re.sub(r"[\s.^\[\]()]|[°º](?=\s*[cf])", "", text)
+        text = _plain(self.record.text("units", "").replace("º", "°"))
+        return re.sub(r"[\s.^\[\]()]|°(?=\s*[cf])", "", text)
 
     @property
     def has_usable_units(self) -> bool:
         """False for a level in per cent, or contents in tonnes."""
         return self.units not in ("%", "pct", "t", "mt", "ton", "tonnes", "kg")
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def _whole(record: Record, name: str) -> int:
@@ -167,7 +172,7 @@ def source_of(tag: Tag, options: TagOptions) -> dict[str, Any]:
         "address": address,
     }
     written = record.text("type", options.type or "")
-    value_type = _TYPE_OF.get(re.sub(r"\W|_", "", written.casefold()))
+    value_type = _TYPE_OF.get(re.sub(r"\W|_", "", _plain(written)))
     if tag.quantity == "heartbeat":
         low_word = value_type in ("int32", "uint32") and record.text(
             "order", options.order or "ABCD"
