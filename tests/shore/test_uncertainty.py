@@ -11,7 +11,7 @@ from tankwake_shore.emissions.factors import Factors
 from tankwake_shore.ledger.account import account
 from tankwake_shore.ledger.report import build_report, daily
 from tankwake_shore.metrology.fuel import Fuel
-from tests.kit import box_table
+from tests.kit import box_ship, box_table
 from tests.shore.logbook import at, evidence, note, sailed, ship_with
 
 ROOT_3 = math.sqrt(3)
@@ -34,6 +34,15 @@ def ctl(density_15, celsius):
     for _ in range(6):
         rho = density_15 / ctl60(rho, 15)
     return ctl60(rho, celsius) / ctl60(rho, 15)
+
+
+DATA_SHEETS = ("table", "level", "temperature", "trim", "list", "density", "slosh", "repeatability")
+
+
+def by_data_sheets_t(uncertainty):
+    """A budget's shares are those of the variance."""
+    share_pct = sum(line.share_pct for line in uncertainty.budgets["gum"] if line.component in DATA_SHEETS)
+    return uncertainty.gum_t * math.sqrt(share_pct / 100)
 
 
 def error(limit):
@@ -92,22 +101,24 @@ def test_two_fuels_three_tanks_and_two_deliveries_against_gtc(celsius, trim_m, l
     co2_t = 3.114 * heavy_t + 3.206 * (mass_t("gasoil", 4000, gas_oil) - mass_t("gasoil", 2000, gas_oil))
 
     assert report.co2_t == pytest.approx(co2_t.x, rel=1e-9)
-    assert report.uncertainty.gum_t == pytest.approx(2 * co2_t.u, rel=1e-6)
-    assert report.fuels[0].uncertainty.gum_t == pytest.approx(2 * heavy_t.u, rel=1e-6)
-    assert report.uncertainty.monte_carlo.expanded_t == pytest.approx(2 * co2_t.u, rel=0.03)
+    assert by_data_sheets_t(report.uncertainty) == pytest.approx(2 * co2_t.u, rel=1e-6)
+    assert by_data_sheets_t(report.fuels[0].uncertainty) == pytest.approx(2 * heavy_t.u, rel=1e-6)
+    assert report.uncertainty.monte_carlo.expanded_t == pytest.approx(report.uncertainty.gum_t, rel=0.03)
     parts_t = [line.expanded_uncertainty_t for line in report.uncertainty.budgets["gum"]]
-    assert (sum(parts_t), parts_t) == (pytest.approx(2 * co2_t.u), sorted(parts_t, reverse=True))
+    assert (sum(parts_t), parts_t) == (pytest.approx(report.uncertainty.gum_t), sorted(parts_t, reverse=True))
 
 
-def test_the_headline_is_the_larger_figure():
-    levels = [[3000, 2000, 1000], [2990, 2000, 1000]]
-    calm, rough = (build_report(evidence(levels, spread=spread)) for spread in (0, 2000))
-    assert (calm.uncertainty_method, calm.co2_expanded_uncertainty_t) == (
+def test_the_headline_is_the_gums_unless_the_ship_reports_under_the_specification():
+    levels, ruled = [[3000, 2000, 1000], [2990, 2000, 1000]], box_ship(uncertainty_method="specification")
+    usual, chosen = build_report(evidence(levels)), build_report(evidence(levels, ship=ruled))
+    figures = usual.uncertainty
+    assert figures.gum_t < figures.specification_t == chosen.uncertainty.specification_t
+    assert (usual.uncertainty_method, usual.co2_expanded_uncertainty_t) == ("gum", figures.gum_t)
+    assert (chosen.uncertainty_method, chosen.co2_expanded_uncertainty_t) == (
         "specification",
-        calm.uncertainty.specification_t,
+        figures.specification_t,
     )
-    assert (rough.uncertainty_method, rough.co2_expanded_uncertainty_t) == ("gum", rough.uncertainty.gum_t)
-    assert rough.budget[0].component == "slosh"
+    assert build_report(evidence(levels, spread=2000)).budget[0].component == "slosh"
 
 
 @pytest.fixture(scope="module")
@@ -141,9 +152,7 @@ def test_days_add_up_and_later_scans_change_nothing(voyage):
 def test_reading_ten_times_as_often_leaves_the_systematic_part(voyage):
     def systematic_kg(found):
         errors = account(found, *found.span_s).co2_kg(Factors()).errors
-        return math.hypot(
-            *(kg for one, kg in errors.items() if one.component not in ("slosh", "repeatability"))
-        )
+        return math.hypot(*(kg for one, kg in errors.items() if one.component in DATA_SHEETS[:-2]))
 
     ship = voyage[0]
     assert systematic_kg(sailed(ship, 720)) == pytest.approx(systematic_kg(sailed(ship, 7200)), rel=2e-3)

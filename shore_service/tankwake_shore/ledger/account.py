@@ -1,7 +1,7 @@
 """Fuel burnt in an interval. Once the evidence's books are kept, an interval takes about a millisecond."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -20,6 +20,7 @@ from .events import Event
 from .evidence import Evidence
 from .finding import Finding
 from .fuel_book import FuelBook, Position
+from .instruments.faults import gathered
 from .timeline import HAND_GAP_S
 
 _DAY_S = 86_400
@@ -40,12 +41,15 @@ class FuelAccount:
     closing: Position
     events: Sequence[tuple[Event, float]]  # each with the share of it that falls in the interval
     batches_kg: Sequence[tuple[Batch, float]]  # what was burnt of each; they add up to `burnt_kg`
+    doubts_kg: Sum = field(default_factory=Sum)  # no mass, but the errors that build up meanwhile
 
     @cached_property
     def burnt_kg(self) -> Sum:
         """Of an idle fuel, this can be under zero by less than its uncertainty."""
         moved = [(event.amount_kg, share) for event, share in self.events]
-        return Sum.weighted([(self.opening.stock_kg, 1), *moved, (self.closing.stock_kg, -1)])
+        return Sum.weighted(
+            [(self.opening.stock_kg, 1), *moved, (self.closing.stock_kg, -1), (self.doubts_kg, 1)]
+        )
 
     @cached_property
     def shares(self) -> list[tuple[Batch, float]]:
@@ -163,7 +167,7 @@ def account(evidence: Evidence, start_s: int, end_s: int) -> Account:
     if start_s > end_s:
         raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
     books = evidence.books
-    findings = [one for one in books.findings if one.bears_on(start_s, end_s)]
+    findings = gathered(one for one in books.findings if one.bears_on(start_s, end_s))
     findings += (
         unknown_tank(number, start_s, end_s) for number in unknown_tank_numbers(evidence, start_s, end_s)
     )
@@ -184,6 +188,7 @@ def account(evidence: Evidence, start_s: int, end_s: int) -> Account:
                 book.position(end_s),
                 book.events_between(start_s, end_s),
                 [(books.batches[id_], kg) for id_, kg in burnt.items()],
+                book.doubts_kg(start_s, end_s),
             )
             if found.events or found.opening.stock_kg.weights or found.closing.stock_kg.weights:
                 fuels[fuel] = found

@@ -17,7 +17,12 @@ from .events import events_of, restated_kg
 from .false_burning import block_false_burning
 from .findings import Finding, NoteCheck, changes_in, check_discharges, check_notes, doubts_about_entries
 from .fuel_book import FuelBook
+from .instruments.faults import blame_instruments
+from .instruments.locks import Jump
+from .instruments.memory import Memory
+from .instruments.testimony import Testimony, hear
 from .mixing import TankMix, follow_batches
+from .motion import Motion
 from .opening import Opening
 from .operations import Operation, place_operations
 from .stocks import FuelStock, fuel_stock
@@ -41,6 +46,7 @@ class Books:
     limits: Mapping[str, BurnLimit] = field(default_factory=dict)  # by fuel
     mixes: Mapping[str, TankMix] = field(default_factory=dict)  # by tank id
     turns: Sequence[int] = ()  # each day's first stocktake of all the fuels together, by moment
+    testimony: Testimony = field(default_factory=lambda: Testimony(Memory()))
 
 
 def _restatements(
@@ -125,6 +131,8 @@ def keep_books(
     publications: Sequence[Publication] = (),
     opening: Opening | None = None,
     more_fuels: Collection[str] = (),
+    motion: Motion | None = None,
+    jumps: Sequence[Jump] = (),
 ) -> Books:
     """Volumes come first, as they say what mixed with what. Then `tanks` are weighed again for the mix."""
     delivered = {n: Batch.delivered(n, one) for n, one in entries.items() if isinstance(one, Delivery)}
@@ -155,18 +163,39 @@ def keep_books(
         *first_soundings(joined, tanks),
         *misdated_scans(time_faults),
     ]
-    for code, (_, marks, operations) in zip(codes, placed, strict=True):
-        stock = fuel_stock(code, line, tanks, shown_s[code])
+    fuels = [
+        (fuel_stock(stock.fuel, line, tanks, shown_s[stock.fuel]), operations)
+        for stock, _, operations in placed
+    ]
+    motion = motion or Motion(*np.full((4, len(line)), np.nan))
+    memory = opening.instruments if opening else Memory()
+    testimony = hear(tanks, motion, fuels, entries, jumps, line.time_s[turns], memory)
+    findings += testimony.findings
+    for (stock, operations), (_, marks, _) in zip(fuels, placed, strict=True):
+        code, heard = stock.fuel, testimony.fuels[stock.fuel]
         events = events_of(stock, operations, weighed, restated + joined, moving, ship.mass_basis)
-        book = books[code] = FuelBook(stock, marks, operations, events, weighed, burning[code], line.gap_s)
+        events = sorted([*events, *heard.air], key=lambda event: (event.start_s, event.id))
+        book = books[code] = FuelBook(
+            stock, marks, operations, events, weighed, burning[code], line.gap_s, heard
+        )
         checks |= {check.entry: check for check in check_notes(book, entries, ship.mass_basis)}
         findings += [*changes_in(book, limits[code], states.get(code)), *doubts_about_entries(book, checks)]
         findings += check_discharges(book, entries, ship.mass_basis)
     findings += _homeless(books, moving)
     block_false_burning(findings, moving)
+    blame_instruments(findings)
     findings += opening.unnoted if opening else ()
     real = [tank for tank in weighed if not tank.series.is_report]
     reported = {tank.series.tank.fuel: tank for tank in weighed if tank.series.is_report}
     return Books(
-        books, real, batches, checks, with_remarks(findings, entries), reported, limits, mixes, turns
+        books,
+        real,
+        batches,
+        checks,
+        with_remarks(findings, entries),
+        reported,
+        limits,
+        mixes,
+        turns,
+        testimony,
     )

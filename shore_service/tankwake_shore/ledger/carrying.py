@@ -17,6 +17,7 @@ from ..ships.description import Tank
 from .entries import Delivery, Movement, direction
 
 REACH_BACK_S = 31 * 86_400  # a sounding changes what was carried over no longer than this before it
+_LEAST_SHARE = 0.05  # of an entry that names no tanks, for a tank to have taken part
 _DAY_TANK_SWING = 0.25  # of its contents: how far a settling or service tank moves between like soundings
 
 
@@ -60,8 +61,14 @@ def carried_until_s(
     def took_part(entry: Delivery | Movement) -> bool:
         if entry.tanks or not following:
             return tank.id in entry.tanks
+        least_kg = _LEAST_SHARE * 1000 * (entry.mass_t or 0)
         recent = entry.start > following.time_s - REACH_BACK_S
-        return recent and entry.fuel == fuel and tank.role == "storage" and direction(entry) * change_kg > 0
+        return (
+            recent
+            and entry.fuel == fuel
+            and tank.role == "storage"
+            and direction(entry) * change_kg > least_kg
+        )
 
     end_s = following.time_s if following else math.inf
     between = (entry for entry in pumped if entry.end > read_s and entry.start < end_s)

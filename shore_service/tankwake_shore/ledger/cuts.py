@@ -39,6 +39,7 @@ class Cutter:
         """Each from the first time that is no cut to the first that is one again."""
         books = self._books
         yield from ((finding.start, finding.end) for finding in books.findings if finding.kind in CHANGES)
+        yield from ((from_s + 1, to_s) for from_s, to_s in books.testimony.unbroken_s)
         for book in books.fuels.values():
             time_s = book.stock.time_s
             for operation in book.operations:
@@ -158,6 +159,7 @@ class Cutter:
             tanks=tanks,
             fuels=fuels,
             batches=[books.batches[batch] for batch in sorted(named)],
+            instruments=books.testimony.memory_at(at_s),
             unnoted=[
                 finding.model_copy(update={"remark": None}) for finding in unnoted if finding.start < at_s
             ],

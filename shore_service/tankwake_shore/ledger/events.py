@@ -13,7 +13,9 @@ from .operations import Operation, direction
 from .stocks import FuelStock
 from .weighing import Restatement, WeighedTank
 
-EventKind = Literal["delivery", "discharge", "sludge", "drain", "loss", "gain", "regrade", "restatement"]
+EventKind = Literal[
+    "delivery", "discharge", "sludge", "drain", "loss", "gain", "air", "regrade", "restatement"
+]
 
 
 @dataclass(frozen=True)

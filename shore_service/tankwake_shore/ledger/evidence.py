@@ -8,10 +8,12 @@ import numpy as np
 
 from ..packs.history import Publication
 from ..readings.unpack import Scans
-from ..ships.description import ShipDescription
+from ..ships.description import ShipDescription, Tank
 from .books import Books, keep_books
 from .carrying import REACH_BACK_S
 from .entries import Entry, ReportedRob, Sounding, span_of
+from .instruments.locks import locks_in
+from .motion import Motion
 from .opening import LEAD_S, Opening
 from .reported import ReportedSeries
 from .tanks import TankSeries
@@ -61,10 +63,18 @@ class Evidence:
     @cached_property
     def books(self) -> Books:
         ship, line, entries, opening = self.ship, self.timeline, self.current_entries, self.opening
-        tanks = [
-            TankSeries(ship, tank, self.scans, line, self.publications, entries, opening)
-            for tank in ship.tanks
-        ]
+        motion = Motion.of(self.scans, line)
+
+        def series_of(tank: Tank, set_aside_s: Sequence[tuple[int, int]] = ()) -> TankSeries:
+            return TankSeries(
+                ship, tank, self.scans, line, self.publications, entries, opening, motion, set_aside_s
+            )
+
+        tanks = [series_of(tank) for tank in ship.tanks]
+        jumps = list(locks_in(tanks))
+        for place, tank in enumerate(ship.tanks):
+            if locks_s := [(jump.from_s, jump.to_s) for jump in jumps if jump.tank_id == tank.id]:
+                tanks[place] = series_of(tank, locks_s)
         reported = {entry.fuel for entry in entries.values() if isinstance(entry, ReportedRob)}
         reported |= {code for code, fuel in opening.fuels.items() if fuel.reported} if opening else set()
         tanks += [
@@ -72,7 +82,8 @@ class Evidence:
         ]
         return keep_books(
             ship, line, tanks, entries, self.scans.time_faults,
-            publications=self.publications, opening=opening, more_fuels=self.more_fuels,
+            publications=self.publications, opening=opening, more_fuels=self.more_fuels, motion=motion,
+            jumps=jumps,
         )  # fmt: skip
 
     @property
@@ -95,7 +106,8 @@ class Evidence:
         spanning = (
             finding for finding in books.findings if finding.kind in CHANGES and finding.start <= end_s
         )
-        end_s = needed_s = max([end_s, *(finding.end for finding in spanning)])
+        judged_s = (to_s for from_s, to_s in books.testimony.unbroken_s if from_s <= end_s)
+        end_s = needed_s = max([end_s, *(finding.end for finding in spanning), *judged_s])
         for book in books.fuels.values():
             closing = int(np.searchsorted(book.time_s, end_s))
             if closing == len(book.time_s):

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from ..metrology.fuel import MassBasis
+from ..metrology.propagation import Sum
 from ..metrology.uncertainty import expanded_t
 from .entries import Delivery, Entry, Movement
 from .events import stated_kg
@@ -33,13 +34,19 @@ def check_notes(book: FuelBook, entries: Mapping[int, Entry], basis: MassBasis) 
         note = entries.get(event.entry or 0)
         if event.entry and event.kind == "delivery" and event.measured and isinstance(note, Delivery):
             noted_kg = stated_kg(event.entry, note, basis)
-            difference_kg = event.amount_kg - noted_kg
+            air_kg = Sum.weighted(
+                (air.amount_kg, 1) for air in book.testimony.air if air.entry == event.entry
+            )
+            more = book.testimony.of_deliveries.get(event.entry)
+            received_kg = event.amount_kg + air_kg + Sum.of(book.fuel, [more] if more else [])
+            difference_kg = received_kg - noted_kg
             difference_t, reach_t = difference_kg.value / 1000, expanded_t(difference_kg.by_gum())
             yield NoteCheck(
                 entry=event.entry,
                 note=note.note,
                 note_t=noted_kg.value / 1000,
-                received_t=event.amount_kg.value / 1000,
+                received_t=received_kg.value / 1000,
+                air_t=0 - air_kg.value / 1000,
                 difference_t=difference_t,
                 expanded_uncertainty_t=reach_t,
                 verdict="agrees"

@@ -18,6 +18,8 @@ from ..metrology.fuel import MassBasis, buoyancy_kg_m3
 from ..metrology.propagation import Source, Sum, Term
 from .batches import Batch
 from .events import Event, held_kg
+from .instruments.doubts import term_of
+from .instruments.testimony import FuelTestimony
 from .mixing import Burning
 from .operations import Operation
 from .stocks import FuelStock
@@ -50,12 +52,13 @@ class FuelBook:
         tanks: Sequence[WeighedTank],
         burning: Burning,
         gap_s: int,
+        testimony: FuelTestimony | None = None,
     ) -> None:
         """`marks` are the stocktakes that lie in no operation."""
         self.fuel, self.stock, self.marks, self.operations = stock.fuel, stock, marks, operations
         self.events, self.tanks, self.gap_s = events, tanks, gap_s
         self.time_s: Ints = stock.time_s[marks]
-        self.burning = burning
+        self.burning, self.testimony = burning, testimony or FuelTestimony()
         self._starts_s = np.array([event.start_s for event in events], dtype=np.float64)
         self._lengths_s = np.array([event.end_s for event in events]) - self._starts_s
         self._base_c = tanks[0].series.base_c
@@ -146,6 +149,11 @@ class FuelBook:
         """Each with the share of it that falls in the interval."""
         shares = self._done(end_s) - self._done(start_s)
         return [(self.events[index], float(shares[index])) for index in np.flatnonzero(shares).tolist()]
+
+    def doubts_kg(self, start_s: int, end_s: int) -> Sum:
+        """Nothing, with the errors that build up in the interval; see `instruments.allowances`."""
+        term = term_of(self.testimony.doubts, start_s, end_s)
+        return Sum.of(self.fuel, [term] if term else [])
 
     def batches_kg(
         self, start_s: int, end_s: int, batches: Mapping[str, Batch], basis: MassBasis

@@ -11,6 +11,7 @@ from .events import Event
 from .evidence import Evidence
 from .finding import Finding
 from .fuel_book import Position
+from .instruments.faults import gathered
 from .quality import joined_quality
 from .report import Figures, period_of
 from .stints import KeptEvent, Stint, stint_of
@@ -70,6 +71,10 @@ def _fuel(
         terms.position(closing),
         [(terms.event(kept), shares[kept.line.id]) for kept in ordered],
         [(batches[batch], kg) for batch, kg in batches_kg.items()],
+        Sum.of(
+            fuel,
+            (kept.term() for stint in stints if fuel in stint.fuels for kept in stint.fuels[fuel].doubts),
+        ),
     )
     return account, [_share_of(kept.line, shares[kept.line.id]) for kept in ordered]
 
@@ -95,6 +100,7 @@ def joined(first: Evidence, stints: Sequence[Stint], last: Evidence, findings: I
     bearing = with_remarks(
         (finding for finding in findings if finding.bears_on(start_s, end_s)), last.entries
     )
+    bearing = gathered(bearing)
     unknown = sorted({number for stint in stints for number in stint.unknown_tanks})
     bearing += (unknown_tank(number, start_s, end_s) for number in unknown)
     quality, fuels, events = (

@@ -10,6 +10,7 @@ from ..documents import Document
 from .batches import Batch, Mix
 from .entries import Moment, Sounding
 from .finding import Finding
+from .instruments.memory import Memory
 
 LEAD_S = 2 * 86_400  # entries that end this long before a cut still tell how to read what follows it
 
@@ -65,4 +66,5 @@ class Opening(Document):
     tanks: dict[str, TankState]
     fuels: dict[str, FuelState]
     batches: list[Batch]
+    instruments: Memory = Memory()
     unnoted: list[Finding]  # proposed bunkerings that still lack their notes

@@ -45,7 +45,7 @@ class FuelLine(BaseModel):
 
     fuel: str
     opening_t: float
-    received_t: float  # deliveries
+    received_t: float  # deliveries, less the air that left them
     removed_t: float  # discharges, sludge, drains and losses
     adjusted_t: float  # gains, heels that changed grade, and restatements
     closing_t: float
@@ -73,7 +73,7 @@ class Report(BaseModel):
     method_version: int = METHOD_VERSION
     coverage_factor: int = COVERAGE_FACTOR
     co2_t: float | None = None
-    # The larger of the specification's figure and the GUM's: which one, and that one's budget.
+    # By the GUM, unless the ship file chooses the specification's rule: which one, and that one's budget.
     co2_expanded_uncertainty_t: float | None = None
     uncertainty_method: Method | None = None
     budget: list[BudgetLine] = []
@@ -98,7 +98,7 @@ class Day(BaseModel):
 def _line(
     first: Evidence, last: Evidence, found: FuelAccount, events: list[EventLine], factors: Factors
 ) -> FuelLine:
-    uncertainty = uncertainty_of(found.burnt_kg)
+    uncertainty = uncertainty_of(found.burnt_kg, headline=first.ship.uncertainty_method)
     shares = {batch.id: share for batch, share in found.shares}
 
     def total_t(*kinds: str) -> float:
@@ -107,7 +107,7 @@ def _line(
     return FuelLine(
         fuel=found.fuel,
         opening_t=found.opening.stock_kg.value / 1000,
-        received_t=total_t("delivery"),
+        received_t=total_t("delivery", "air"),
         removed_t=0 - total_t("discharge", "sludge", "drain", "loss"),
         adjusted_t=total_t("gain", "regrade", "restatement"),
         closing_t=found.closing.stock_kg.value / 1000,
@@ -241,7 +241,9 @@ def report_of(
         report.factor_notes = list(dict.fromkeys([*report.factor_notes, *notes]))
     if not report.blockers:
         total_kg = found.co2_kg(factors) or Sum()
-        uncertainty = report.uncertainty = uncertainty_of(total_kg, monte_carlo_seed)
+        uncertainty = report.uncertainty = uncertainty_of(
+            total_kg, monte_carlo_seed, first.ship.uncertainty_method
+        )
         report.co2_t, report.co2_expanded_uncertainty_t = total_kg.value / 1000, uncertainty.expanded_t
         report.uncertainty_method, report.budget = uncertainty.method, uncertainty.budgets[uncertainty.method]
     return report

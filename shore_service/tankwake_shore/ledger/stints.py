@@ -51,6 +51,7 @@ class KeptEvent(BaseModel):
 class FuelStint(BaseModel):
     events: list[KeptEvent]
     batches_kg: dict[str, float]
+    doubts: list[KeptTerm]
     # The stock every few hours, for a chart: time, tonnes, expanded uncertainty, and whether a gap follows.
     trace: list[tuple[int, float, float, bool]]
 
@@ -89,7 +90,10 @@ def stint_of(evidence: Evidence, start_s: int, end_s: int, counted_s: tuple[int,
             for event, share in book.events_between(start_s, end_s)
         ]
         batches_kg = book.batches_kg(start_s, end_s, books.batches, evidence.ship.mass_basis)
-        fuels[fuel] = FuelStint(events=events, batches_kg=batches_kg, trace=_trace(book, start_s, end_s))
+        doubts = [KeptTerm.of(term, 1) for _, term in book.doubts_kg(start_s, end_s).weights]
+        fuels[fuel] = FuelStint(
+            events=events, batches_kg=batches_kg, doubts=doubts, trace=_trace(book, start_s, end_s)
+        )
     burnt = sorted({batch for stint in fuels.values() for batch in stint.batches_kg})
     return Stint(
         start=start_s,

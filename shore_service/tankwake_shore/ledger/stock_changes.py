@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -27,14 +28,15 @@ def curves_of(book: FuelBook, limit: BurnLimit, state: FuelState | None = None) 
     random_kg = stock.random_kg[marks]
     # Among thousands of scans, some scatter by far more than two standard uncertainties.
     scatter_kg = np.where(stock.sounded[marks], 0, NOISE * random_kg)
-    reach_kg = np.maximum(COVERAGE_FACTOR * stock.standard_kg + stock.play_kg, 0)[marks]
+    reach_kg = (COVERAGE_FACTOR * stock.standard_kg + stock.play_kg + book.testimony.play_kg)[marks]
     reach_kg = np.maximum(reach_kg, scatter_kg) + 1e-6
-    rise = Curve(book.time_s, -book.burnt_kg, reach_kg, random_kg)
-    fall = Curve(book.time_s, book.burnt_kg - limit.allowed_kg(book.time_s), reach_kg, random_kg)
+    burnt_kg = sum((false.up_to(book.time_s) for false in book.testimony.false_kg), book.burnt_kg)
+    rise = Curve(book.time_s, -burnt_kg, reach_kg, random_kg)
+    fall = Curve(book.time_s, burnt_kg - limit.allowed_kg(book.time_s), reach_kg, random_kg)
     return (rise.after(state.rise_lows), fall.after(state.fall_lows)) if state else (rise, fall)
 
 
-def _sized(book: FuelBook, first: int, last: int, sign: int) -> dict[str, object]:
+def _sized(book: FuelBook, first: int, last: int, sign: int) -> dict[str, Any]:
     from_s, to_s = book.time_s[[first, last]].tolist()
     change_kg = book.position(to_s).stock_kg - book.position(from_s).stock_kg
     change_kg -= Sum.weighted((event.amount_kg, share) for event, share in book.events_between(from_s, to_s))
@@ -81,6 +83,13 @@ def _rise(book: FuelBook, curve: Curve, climb: Climb) -> Finding:
             "or enter a gauge fault"
         )
         return Finding.of("proposed_bunkering", fuel, from_s, to_s, message, **size)
+    if (
+        climb.foot != climb.first
+        and len(tanks := size["tanks"]) == 1
+        and not book.stock.by_hand[book.marks[last]]
+    ):
+        message = f"{what}, too slowly for pumping; check the gauge of tank {tanks[0]} against a sounding"
+        return Finding.of("unexplained_rise", fuel, from_s, to_s, message, instrument="level", **size)
     message = f"{what}; explain it as a delivery, a gain, a change of grade or a gauge fault"
     return Finding.of("unexplained_rise", fuel, from_s, to_s, message, **size)
 

@@ -32,7 +32,7 @@ class FuelStock:
     sounded: Mask = field(default_factory=_nowhere)  # or was taken by hand, or reported, just then
     reported: Mask = field(default_factory=_nowhere)
     aboard: Mask = field(default_factory=_nowhere)  # whether any tank counts as this fuel
-    play_kg: Floats | float = 0.0  # how far the tanks that are carried forward could be off at most
+    play_kg: Floats | float = 0.0  # how far the tanks that are carried or bounded could be off at most
     tanks_age_s: Mapping[str, Ints] = field(default_factory=dict)  # how long those have been carried
 
     def gaps(self, scan_gap_s: int) -> Mask:
@@ -92,6 +92,6 @@ def fuel_stock(fuel: str, line: Timeline, tanks: Sequence[TankSeries], noted_s: 
         ),
         anywhere(holds for series, holds in hand if series.is_report),
         anywhere(holds for _, holds in holding),
-        sum((holds * series.play_kg[taken] for series, holds in carried), nothing),
+        sum((holds * series.play_kg[taken] for series, holds in holding if series.play_kg.any()), nothing),
         {series.tank.id: holds * (time_s - series.read_s[taken]) for series, holds in carried},
     )

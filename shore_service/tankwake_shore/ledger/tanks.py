@@ -1,15 +1,17 @@
 """Each tank's mass at each moment, from its gauge or a hand sounding."""
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from tankwake_tables import flags, record
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask
+from ..metrology.budget import RECTANGULAR
 from ..metrology.fuel import GAUGEABLE_CODES, Fuel, buoyancy_kg_m3, typical_fuel
 from ..metrology.gauging import Gauging
 from ..packs.history import (
@@ -30,6 +32,8 @@ from .carrying import Move
 from .entries import Delivery, Entry, GaugeFault
 from .grades import Grading, gradings
 from .hand_readings import HandReader
+from .instruments.ranges import overfills, under_sensor
+from .motion import Motion
 from .opening import Opening, TankState
 from .pieces import Piece as Piece
 from .pieces import laid_out
@@ -39,6 +43,15 @@ UNUSABLE = flags.LEVEL_FAULT | flags.STUCK | flags.IMPLAUSIBLE
 MAX_DOUBT_S = 900  # a scan whose time is less sure than this is no stocktake
 _DAY_S = 86_400
 _EPOCH_DAY = 719_163  # 1970-01-01 as an ordinal
+
+
+class _Bound(NamedTuple):
+    """Moments beyond the gauge's range, the reading that bounds each, and what to add to that."""
+
+    moments: Ints
+    piece: int
+    offsets: Ints
+    shift_kg: Floats
 
 
 class TankSeries:
@@ -58,7 +71,10 @@ class TankSeries:
         publications: Sequence[Publication],
         entries: Mapping[int, Entry],
         opening: Opening | None = None,
+        motion: Motion | None = None,
+        set_aside_s: Sequence[tuple[int, int]] = (),
     ) -> None:
+        """`set_aside_s` are spans of false readings, beside those that entries name."""
         self.tank, self.basis, self.time_s = tank, ship.mass_basis, line.time_s
         self.state = self._state(opening) if opening else None
         self.history = stretches(publications, tank.number)
@@ -90,13 +106,21 @@ class TankSeries:
         self.carried = np.zeros(len(line), dtype=bool)  # see `carrying`, also for the next four
         self.shift_kg, self.doubt_kg, self.play_kg = (np.zeros(len(line)) for _ in range(3))
         self.moves: list[Move] = []
-        for entry in entries.values():
-            if isinstance(entry, GaugeFault) and entry.tank == tank.id:
-                self.disregarded |= (line.time_s >= entry.start) & (line.time_s <= entry.end)
-        self._read_gauge(scans, line)
+        # What the gauge said, flagged or not, and its scatter; see `instruments`, also for the next three.
+        self.level_mm, self.gauged_kg, self.scatter_kg = (np.full(len(line), np.nan) for _ in range(3))
+        self.bounded, self.dry = (np.zeros(len(line), dtype=bool) for _ in range(2))
+        self.overfills_s: list[tuple[int, int, int, float]] = []  # the rise, start and end, and the room left
+        faults = (
+            entry for entry in entries.values() if isinstance(entry, GaugeFault) and entry.tank == tank.id
+        )
+        for start_s, end_s in (*((fault.start, fault.end) for fault in faults), *set_aside_s):
+            self.disregarded |= (line.time_s >= start_s) & (line.time_s <= end_s)
+        bounds = self._read_gauge(scans, line, motion)
         self.hand_readings = HandReader(self, ship, scans, line, entries).read(
             self.state.standing if self.state else None
         )
+        for bound in bounds:
+            self._serve(bound)
         self.unread = self.left_out = np.zeros(len(line), dtype=bool)  # see `_leave_out`
         self.joins_at: int | None = None  # the moment at which a tank that was left out is first read
         self.began_empty = False  # or else it had just been bunkered
@@ -158,10 +182,35 @@ class TankSeries:
             return typical_fuel(code, self.base_c)
         return Fuel(code, batch.density_at(self.base_c), self.base_c, fame_pct=batch.fame_pct)
 
-    def _read_gauge(self, scans: Scans, line: Timeline) -> None:
-        number = self.tank.number
+    def _beyond_range(self, made: Gauging, moments: Ints, motion: Motion) -> Iterator[_Bound]:
+        """Take the readings that are only bounds out of the series, so that a sounding can go first."""
+        piece, time_s, kg = len(self.pieces) - 1, self.time_s[moments], made.stock.budget.mass_kg
+        dry = under_sensor(made)
+        if len(dry := dry[self.piece[moments[dry]] == piece]):
+            self.piece[moments[dry]] = -1
+            yield _Bound(moments[dry], piece, dry, -kg[dry] / 2)
+        for fill in overfills(made, time_s, self.flags[moments], motion.slosh_mm[moments]):
+            blind = moments[fill.bound + 1 : fill.end]
+            if self.disregarded[moments[fill.bound]] or not len(blind := blind[~self.disregarded[blind]]):
+                continue
+            self.piece[blind] = -1
+            entered_s, from_s, to_s = time_s[[fill.entered, fill.bound, fill.end - 1]].tolist()
+            self.overfills_s.append((entered_s, from_s, to_s, fill.room_kg))
+            yield _Bound(blind, piece, np.full(len(blind), fill.bound), np.full(len(blind), fill.room_kg / 2))
+
+    def _serve(self, bound: _Bound) -> None:
+        free = self.piece[bound.moments] < 0
+        moments, shift_kg = bound.moments[free], bound.shift_kg[free]
+        self.piece[moments], self.offset[moments] = bound.piece, bound.offsets[free]
+        self.bounded[moments], self.dry[moments] = True, shift_kg < 0
+        self.shift_kg[moments], self.play_kg[moments] = shift_kg, np.abs(shift_kg)
+        self.doubt_kg[moments] = RECTANGULAR * np.abs(shift_kg)
+
+    def _read_gauge(self, scans: Scans, line: Timeline, motion: Motion | None) -> list[_Bound]:
+        number, bounds = self.tank.number, list[_Bound]()
         if number not in scans.readings:
-            return
+            return bounds
+        motion = motion or Motion.of(scans, line)
         readings, scanned = scans.readings[number], np.flatnonzero(line.scan >= 0)
         self.flags[scanned] = readings["bits"].astype(np.int64) & record.FLAG_MASK & ~flags.COMPUTED
         starts_s = sorted({one.from_s for one in self.history} | {one.from_s for one in self.gradings})
@@ -175,12 +224,18 @@ class TankSeries:
             tank = replace(stretch.tank, fuel=self.fuel_at(from_s))
             samples = np.maximum(scans.rows["samples"][which], 1).astype(np.float64)
             samples = np.where(self.flags[moments] & flags.FEW_SAMPLES, 1, samples)
+            value, celsius, trim_m, list_deg = raw_values(tank, scans, number, which)
+            if tank.gauge.measures == "pressure":
+                value = value / np.nan_to_num(motion.gravity[moments], nan=1)
             made = Gauging(
                 self.tank.id,
                 tank,
                 stretch.table_version,
                 self.basis,
-                *raw_values(tank, scans, number, which),
+                value,
+                celsius,
+                trim_m,
+                list_deg,
                 readings["spread"][which] / per_unit(tank) / np.sqrt(samples),
                 np.full(len(which), tank.fuel.density_kg_m3),
                 np.full(len(which), tank.fuel.fame_pct, dtype=np.float64),
@@ -192,7 +247,12 @@ class TankSeries:
             usable = ~np.isnan(made.stock.budget.mass_kg) & ~self.disregarded[moments]
             usable &= (self.flags[moments] & UNUSABLE == 0) & (scans.time_doubt_s[which] <= MAX_DOUBT_S)
             self.piece[moments[usable]], self.offset[moments] = len(self.pieces), which - first
-            self.pieces.append(Piece(made, moments))
+            self.pieces.append(piece := Piece(made, moments))
+            heard = np.where(self.disregarded[moments], np.nan, 0)
+            self.level_mm[moments], self.gauged_kg[moments] = made.stock.sounding_mm, piece.figures[0] + heard
+            self.scatter_kg[moments] = piece.figures[2]
+            bounds += self._beyond_range(made, moments, motion)
+        return bounds
 
     def _gather(self) -> None:
         """Lay the pieces' figures out along the timeline."""
@@ -204,15 +264,16 @@ class TankSeries:
         self.volume_m3: Floats = figures[4]
         self.temperature_c: Floats = figures[5]
         self.by_hand: Mask = self.entry > 0
-        if not self.by_hand.any():
+        if not (self.by_hand.any() or self.bounded.any()):
             return
+        shifted = self.carried | self.bounded
         weighing_kg_m3 = self.first_batch.density_kg_m3 - buoyancy_kg_m3(self.basis)
         stated = self.by_hand & np.isnan(self.base_m3)
         self.base_m3[stated] = self.mass_kg[stated] / weighing_kg_m3
-        shift_kg = np.maximum(self.shift_kg, -self.mass_kg, where=self.carried, out=self.shift_kg)
+        shift_kg = np.maximum(self.shift_kg, -self.mass_kg, where=shifted, out=self.shift_kg)
         self.mass_kg += shift_kg
         for m3 in (self.base_m3, self.volume_m3):
-            np.maximum(m3 + shift_kg / weighing_kg_m3, 0, out=m3, where=self.carried)
+            np.maximum(m3 + shift_kg / weighing_kg_m3, 0, out=m3, where=shifted)
         self.standard_kg = np.hypot(self.standard_kg, self.doubt_kg)
         self.random_kg[self.carried] = 0
 

@@ -16,7 +16,8 @@ from .findings import NoteCheck
 from .fuel_book import How, Position
 from .weighing import WeighedTank
 
-CARRIED, REPORTED = "carried_forward", "reported"  # labels among a tank's flags
+# Labels among a tank's flags.
+CARRIED, REPORTED, BOUNDED = "carried_forward", "reported", "beyond_range"
 
 
 class TankLine(BaseModel):
@@ -72,6 +73,7 @@ def tank_line(tank: WeighedTank, moment: int) -> TankLine:
     gauged = made if isinstance(made, Gauging) else None
     bits = series.flags[moment] if piece.sounding is None else gauged.stock.flags[offset] if gauged else 0
     labels = [CARRIED] * bool(series.carried[moment]) + [REPORTED] * series.is_report
+    labels += [BOUNDED] * bool(series.bounded[moment])
     return TankLine(
         tank=series.tank.id,
         number=series.tank.number,

@@ -78,6 +78,10 @@ class WeighedTank:
             series.doubt_kg.item(moment),
         )
         source = Source("carried_tank", series.tank.id, str(time_s))
+        if series.bounded[moment]:  # a stripped tank stays as it is, but a full one is drawn on unseen
+            source = Source(
+                "beyond_range", series.tank.id, "under" if shift_kg < 0 else f"over, day {time_s // 86_400}"
+            )
 
         def model(draw: Draw) -> Floats:
             return read.trials_kg(draw) + shift_kg + doubt_kg * draw(source)
@@ -97,7 +101,7 @@ class WeighedTank:
             if not isinstance(made, Term):
                 made = self._term(made, key[1], read, None if piece.own_density else self.mix_at(read))
             self._terms[key] = made
-        if not self.series.carried[moment]:
+        if not (self.series.carried[moment] or self.series.bounded[moment]):
             return self._terms[key]
         if moment not in self._carried:
             self._carried[moment] = self._carried_term(self._terms[key], moment)

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..capacity.lookup import Volume
 from .budget import COMPONENTS, COVERAGE_FACTOR, RECTANGULAR
 from .fuel import MassBasis, correction
@@ -16,6 +16,7 @@ from .stock import GaugedTank, Mixture, Stock, measure
 # A gauge's error is taken as fixed, but for this share of its limit, which differs from reading to reading.
 REPEATABILITY = 0.1
 _DENSITY_STEP_KG_M3 = 0.05
+_PA_PER_MM = 9  # of fuel oil, near enough to size an error by
 
 
 @lru_cache(maxsize=4096)
@@ -50,7 +51,11 @@ class Gauging:
     def holding(self, density_kg_m3: Floats, fame_pct: Floats) -> "Gauging":
         if np.array_equal(density_kg_m3, self.density_kg_m3) and np.array_equal(fame_pct, self.fame_pct):
             return self
-        return replace(self, density_kg_m3=density_kg_m3, fame_pct=fame_pct, looked_up=self.stock.looked_up)
+        made = replace(self, density_kg_m3=density_kg_m3, fame_pct=fame_pct, looked_up=self.stock.looked_up)
+        # A pressure gauge's level moves with the density. One that would leave its table keeps its mass.
+        if (lost := np.isnan(made.stock.budget.mass_kg) & ~np.isnan(self.stock.budget.mass_kg)).any():
+            return replace(made, density_kg_m3=np.where(lost, self.density_kg_m3, density_kg_m3))
+        return made
 
     def only(self, index: int) -> "Gauging":
         names = ("value", "temperature_c", "trim_m", "list_deg", "slosh", "density_kg_m3", "fame_pct")
@@ -83,6 +88,25 @@ class Gauging:
         kg_per_vcf = rows[5] / (state.vcf_per_k * self.tank.temperature_limit_k * RECTANGULAR)
         direct = rows[6] / (fuel.density_limit_kg_m3 * RECTANGULAR)
         return np.asarray(direct + kg_per_vcf * (denser - lighter) / (2 * _DENSITY_STEP_KG_M3))
+
+    def slopes(self, which: Ints) -> Floats:
+        """Rows of kg for each mm, degree of trim, degree of list and kelvin, at those readings.
+
+        Two more give the gauge's limit in mm, and the depth that a pressure gauge spans, or 0 for another.
+        """
+        tank, state, rows = self.tank, self.stock.state, self.stock.budget.components_kg[:, which]
+        kg_mm = np.asarray(state.per_mm)[which] * np.asarray(state.weighing_kg_m3)[which]
+        angle_deg, kelvin = (
+            limit * RECTANGULAR for limit in (tank.angle_limit_deg, tank.temperature_limit_k)
+        )
+        limit_mm, span_mm = tank.gauge.limit, 0.0
+        if tank.gauge.measures == "pressure":
+            levels_mm = tank.table.source.volume_m3.level_mm
+            limit_mm, span_mm = limit_mm / _PA_PER_MM, levels_mm[-1] - levels_mm[0]
+        fixed = np.broadcast_to([[limit_mm], [span_mm]], (2, len(which)))
+        return np.vstack(
+            [kg_mm, rows[2] / angle_deg, rows[3] / angle_deg, (rows[4] + rows[5]) / kelvin, fixed]
+        )
 
     def _instruments(self, index: int) -> tuple[Source, Source, Source, Source, Source]:
         """Table, gauge, thermometer, trim and list."""

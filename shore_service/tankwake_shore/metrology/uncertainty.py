@@ -27,7 +27,7 @@ class MonteCarlo(BaseModel):
 
 
 class Uncertainty(BaseModel):
-    """All with k = 2. `expanded_t` is the larger of the first two, and `method` says which that is."""
+    """All with k = 2. `expanded_t` is the headline, one of the first two, and `method` says which."""
 
     specification_t: float
     gum_t: float
@@ -49,7 +49,7 @@ def _budget(total_kg: Quantity) -> list[BudgetLine]:
             share_pct=100 * part / total_kg.standard,
         )
         for name, part in sorted(total_kg.parts.items(), key=lambda item: (-item[1], item[0]))
-        if part > 1e-12 * total_kg.standard
+        if part > 1e-9 * total_kg.standard
     ]
 
 
@@ -60,14 +60,17 @@ def _monte_carlo(total_kg: Sum, seed: int) -> MonteCarlo:
     return MonteCarlo(seed=seed, trials=TRIALS, expanded_t=reach_t, low_t=low_t, high_t=high_t)
 
 
-def uncertainty_of(total_kg: Sum, monte_carlo_seed: int | None = None) -> Uncertainty:
-    """Monte Carlo runs only if it is given a seed."""
+def uncertainty_of(
+    total_kg: Sum, monte_carlo_seed: int | None = None, headline: Method | None = None
+) -> Uncertainty:
+    """Monte Carlo runs only if it is given a seed. Without a `headline` method, the larger figure leads."""
     rule, gum = total_kg.by_specification(), total_kg.by_gum()
+    headline = headline or ("gum" if gum.standard > rule.standard else "specification")
     return Uncertainty(
         specification_t=expanded_t(rule),
         gum_t=expanded_t(gum),
         monte_carlo=None if monte_carlo_seed is None else _monte_carlo(total_kg, monte_carlo_seed),
-        expanded_t=max(expanded_t(rule), expanded_t(gum)),
-        method="gum" if gum.standard > rule.standard else "specification",
+        expanded_t=expanded_t(gum if headline == "gum" else rule),
+        method=headline,
         budgets={"specification": _budget(rule), "gum": _budget(gum)},
     )

@@ -34,7 +34,7 @@ from ..times import LAST_S
 from .shore import Work
 
 FINDINGS = TypeAdapter(list[Finding])
-_LAYOUT = 1  # rises when `Opening` or `Stint` changes
+_LAYOUT = 2  # rises when `Opening` or `Stint` changes
 
 _log = logging.getLogger(__name__)
 

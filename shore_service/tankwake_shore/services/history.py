@@ -15,6 +15,7 @@ from ..ledger.books import with_remarks
 from ..ledger.cuts import CUT_EVERY_S, Cutter
 from ..ledger.evidence import Evidence
 from ..ledger.finding import Finding
+from ..ledger.instruments.faults import gathered
 from ..ledger.joining import joined, with_ends
 from ..ledger.opening import LEAD_S
 from ..ledger.report import Day, Report, build_report, daily, report_of
@@ -235,7 +236,7 @@ class History:
         last = self.latest()
         cut_s = last.opening.at if last.opening else 0
         recent = [finding for finding in last.books.findings if finding.start >= cut_s]
-        return with_remarks([*self.checkpoints.findings(-1, cut_s), *recent], last.entries)
+        return gathered(with_remarks([*self.checkpoints.findings(-1, cut_s), *recent], last.entries))
 
     def findings(self) -> list[Finding]:
         """Over all the ship's life, with all that keeps it from having a total."""

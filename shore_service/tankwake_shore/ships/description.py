@@ -51,6 +51,7 @@ class ShipDescription(Document):
     imo: ImoNumber | None = None
     length_between_marks_m: float = Field(ge=5, le=500, description="Between the draught marks")
     mass_basis: Literal["air", "vacuum"] = "air"
+    uncertainty_method: Literal["gum", "specification"] = Field(default="gum", description="Of the headline")
     max_burn_t_h: float | None = Field(default=None, gt=0, le=100, description="A faster fall is a loss")
     delivery_tolerance_pct: float = Field(default=0.5, ge=0, le=10, description="Of a delivery note's mass")
     inclinometer: Inclinometer = Inclinometer()

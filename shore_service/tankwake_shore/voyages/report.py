@@ -228,14 +228,14 @@ def _year(
     )
 
 
-def _headline(co2: Figure, whole: Account, factors: Factors) -> tuple[Figure, Method]:
+def _headline(co2: Figure, whole: Account, factors: Factors, method: Method) -> tuple[Figure, Method]:
     try:
         co2_kg = whole.co2_kg(factors) if co2.complete else None
     except NotEstimatedError:  # a fuel without a factor is aboard, but none of it was burnt
         co2_kg = None
     if co2_kg is None:
         return co2, "gum"
-    found = uncertainty_of(co2_kg)
+    found = uncertainty_of(co2_kg, headline=method)
     return replace(co2, u=found.expanded_t / 2), found.method
 
 
@@ -280,7 +280,7 @@ def build_emissions_report(
     total = _consumption(spans, Burnt([]) if blockers else fuel.burnt_in(spans), factors)
     if blockers:
         total.total_t = total.co2_t = not_estimated("the ledger is blocked")
-    headline, method = _headline(total.co2_t, whole, factors)
+    headline, method = _headline(total.co2_t, whole, factors, evidence.ship.uncertainty_method)
     years = {} if blockers else grouped(spans, lambda span: day_of(span.start_s).year)
     return EmissionsReport(
         ship_id=evidence.ship.id,

@@ -1,0 +1,181 @@
+"""The parts of a fuel's budget that no data sheet states: floors, what the ship's readings show, and faults.
+
+Sizes are standard uncertainties. A part named `..._assumed` is a default, for want of evidence.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ...arrays import Floats
+from ...metrology.propagation import Source
+from ..entries import Delivery, Entry
+from .air import SETTLING_S
+from .days import Days
+from .doubts import Doubt
+from .hours import DAY_S, HEATED
+
+# Times an error that the readings show and that is not corrected. They show only most of it, and such errors
+# often pull the same way.
+SEEN = 1.15
+_PROBE_FLOOR_K, _PROBE_ASSUMED_K, _PROBE_SHARE = 0.8, 3.0, 0.5
+_STEAMED_C = 25  # heavy fuel that is warmer has been heated, and lies in layers
+_BENDING_ASSUMED_DEG = 0.16
+_AGEING_S = 15 * DAY_S  # in which a gauge's zero moves by:
+_RADAR_AGEING_MM, _PRESSURE_AGEING = 1.5, 3e-4
+_NON_LINEARITY = 0.5  # of the gauge's limit, over this change of level:
+_CURVED_MM = 4000
+_AIR = 0.0012  # of a delivery
+_SLUDGE = 0.001  # of the heavy fuel burnt
+_GRAVITY, _GRAVITY_CHANGE = 0.0015, 0.0007  # of what pressure gauges give, and in 15 days of what they hold
+_RETURN_S = 10 * DAY_S
+_FROZEN_K, _FROZEN_S, _FROZEN_DEG = 10.0, 10 * DAY_S, 0.5
+# The most that a stock can be off without any fuel having moved:
+_PROBE_PLAY_K, _BENDING_PLAY_DEG, _FROZEN_PLAY_K, _FROZEN_PLAY_DEG = 5.0, 0.15, 25.0, 1.0
+
+
+class Allowances:
+    """For one fuel. Arrays are by tank and step, and nothing for a tank of another fuel."""
+
+    def __init__(self, days: Days, fuel: str, placed: Floats) -> None:
+        self._days, self._hours, self._fuel = days, days.hours, fuel
+        hours, self._own = days.hours, days.hours.holding(fuel)
+        self._kg_mm, self._kg_deg, self._kg_list, self._kg_k, self._limit_mm, self._span_mm = (
+            hours.slopes[:, :, :-1] * self._own
+        )
+        self._mass_kg = np.nan_to_num(hours.mass_kg[:, :-1]) * self._own
+        self._step_kg = np.nan_to_num(days.odd_kg) * (self._own & ~hours.pumped)
+        self._per_k = np.divide(
+            self._kg_k, self._mass_kg, out=np.zeros(self._kg_k.shape), where=self._mass_kg > 0
+        )
+        self._unplaced = hours.pressure[:, :-1] * (1 - placed[:-1])
+        self._steamed = (hours.celsius[:, :-1] >= _STEAMED_C) & (fuel in HEATED)
+        shown_k = np.maximum(_PROBE_FLOOR_K, _PROBE_SHARE * np.array(days.probe_k)[days.of_step])
+        assumed_k = _PROBE_ASSUMED_K * (self._steamed & ~days.probes_tried)
+        self._probe_k = (fuel in HEATED) * np.maximum(shown_k, assumed_k)
+
+    def _doubt(self, component: str, steps: Floats, of: str = "ship", independent: bool = False) -> Doubt:
+        """A signed part shares its source with the other fuels' unless it names its own."""
+        return Doubt(
+            Source(component, self._fuel if independent else of), self._hours.time_s, steps, independent
+        )
+
+    def _probes(self) -> Iterator[Doubt]:
+        days, scale = self._days, (self._probe_k * self._per_k * self._step_kg).sum(axis=0)
+        yield self._doubt("probe_position", scale * days.probes_tried)
+        yield self._doubt("probe_position_assumed", scale * ~days.probes_tried)
+        hours, read = self._hours, ~np.isnan(self._hours.step_kg)
+        changes_kg = np.diff(hours.slopes[3] * days.probe_offset_k) * (self._own & read & ~hours.pumped)
+        yield self._doubt("probe_changes", SEEN * changes_kg.sum(axis=0))
+        if days.frozen_probes.any():
+            frozen_k = _FROZEN_K * days.frozen_probes
+            yield self._doubt("frozen_thermometer", (frozen_k * self._per_k * self._step_kg).sum(axis=0))
+            variances = ((frozen_k * self._kg_k) ** 2).sum(axis=0) * self._hours.step_s / _FROZEN_S
+            yield self._doubt("frozen_thermometer", variances, independent=True)
+
+    def _attitude(self) -> Iterator[Doubt]:
+        pitch, frozen = self._days.pitch, self._days.frozen_inclinometer
+        kg_deg = (self._kg_deg * ~self._hours.pumped).sum(axis=0)
+        yield self._doubt("hull_bending", SEEN * kg_deg * pitch.error_deg * ~frozen)
+        unseen = (kg_deg * _BENDING_ASSUMED_DEG) ** 2 * pitch.unseen
+        yield self._doubt("hull_bending_assumed", unseen * ~frozen, independent=True)
+        if frozen.any():
+            yield self._doubt("frozen_inclinometer", SEEN * kg_deg * pitch.error_deg * frozen)
+            tilting = (
+                (kg_deg**2 + self._kg_list.sum(axis=0) ** 2)
+                * _FROZEN_DEG**2
+                / 4
+                * self._hours.step_s
+                / _FROZEN_S
+            )
+            yield self._doubt("frozen_inclinometer", (unseen + tilting) * frozen, independent=True)
+
+    def _gauges(self) -> Iterator[Doubt]:
+        hours, share = self._hours, self._hours.step_s / _AGEING_S
+        zero_mm = np.where(
+            hours.pressure[:, :-1],
+            _PRESSURE_AGEING * self._span_mm,
+            np.minimum(_RADAR_AGEING_MM, self._limit_mm),
+        )
+        curved = (
+            np.abs(self._step_kg)
+            * hours.storage
+            * (np.abs(self._step_kg) > 3 * hours.step_scatter_kg)
+            * self._kg_mm
+        )
+        variances = (zero_mm * self._kg_mm) ** 2 * share + (
+            _NON_LINEARITY * self._limit_mm
+        ) ** 2 * curved / _CURVED_MM
+        yield self._doubt("gauge_ageing", variances.sum(axis=0), independent=True)
+        yield self._doubt("gravity_assumed", _GRAVITY * (self._unplaced * self._step_kg).sum(axis=0))
+        held_kg = (self._unplaced * self._mass_kg).sum(axis=0)
+        yield self._doubt("gravity_assumed", (_GRAVITY_CHANGE * held_kg) ** 2 * share, independent=True)
+        for row in np.flatnonzero((self._days.creep_kg * self._own).any(axis=1)).tolist():
+            yield self._doubt(
+                "gauge_fault", SEEN * self._days.creep_kg[row] * self._own[row], hours.tanks[row].tank.id
+            )
+
+    def _aerated(self, at_s: int) -> float:
+        """The share of the fuel's storage tanks whose gauges take air for fuel."""
+        step = min(int(np.searchsorted(self._hours.time_s, at_s)), len(self._hours.step_s) - 1)
+        gauges = [
+            series.tank.gauge
+            for series, own in zip(self._hours.tanks, self._own[:, step], strict=True)
+            if own and series.tank.role == "storage"
+        ]
+        return sum(bool(gauge and gauge.measures != "pressure") for gauge in gauges) / max(len(gauges), 1)
+
+    def _fuel_itself(self, entries: Mapping[int, Entry]) -> Iterator[Doubt]:
+        time_s, air_kg = self._hours.time_s, np.zeros(len(self._hours.step_s))
+        for note in entries.values():
+            if isinstance(note, Delivery) and note.fuel == self._fuel:
+                left = (1 - np.clip((time_s - note.end) / SETTLING_S, 0, 1)) ** 2
+                air_kg += np.diff(left) * _AIR * 1000 * note.mass_t * self._aerated(note.end)
+        yield self._doubt("air_in_delivery_assumed", air_kg)
+        if self._fuel in HEATED:
+            yield self._doubt("water_and_sludge_assumed", _SLUDGE * self._step_kg.sum(axis=0))
+        returned_kg = np.array(self._days.returned_kg(self._fuel))[self._days.of_step]
+        yield self._doubt(
+            "unread_drain_tank", returned_kg**2 / 4 * self._hours.step_s / _RETURN_S, independent=True
+        )
+
+    def doubts(self, entries: Mapping[int, Entry]) -> list[Doubt]:
+        """Those that are not nothing throughout."""
+        every = (*self._probes(), *self._attitude(), *self._gauges(), *self._fuel_itself(entries))
+        return [doubt for doubt in every if np.any(doubt.steps)]
+
+    def creep(self) -> Doubt:
+        """In full: what creeping gauges have added to the stock."""
+        return self._doubt("gauge_fault", (self._days.creep_kg * self._own).sum(axis=0))
+
+    def play_kg(self) -> Floats:
+        """By step: how far the stock may be off by these parts, beyond its readings' own uncertainty."""
+        days = self._days
+        kelvins = np.maximum(_PROBE_PLAY_K * self._steamed, np.abs(days.probe_offset_k[:, :-1]) / 2)
+        kelvins = np.where(days.frozen_probes, _FROZEN_PLAY_K, kelvins)
+        degrees = np.where(days.frozen_inclinometer, _FROZEN_PLAY_DEG, _BENDING_PLAY_DEG)
+        tilt_kg = np.abs(self._kg_deg.sum(axis=0)) + days.frozen_inclinometer * np.abs(
+            self._kg_list.sum(axis=0)
+        )
+        gravity_kg = _GRAVITY * (self._unplaced * self._mass_kg).sum(axis=0)
+        return np.asarray((kelvins * np.abs(self._kg_k)).sum(axis=0) + degrees * tilt_kg + gravity_kg)
+
+    def of_delivery(self, received_kg: Mapping[str, float], end_s: int) -> dict[Source, float]:
+        """What these parts add to the uncertainty of what the tanks received."""
+        step = min(int(np.searchsorted(self._hours.time_s, end_s)), len(self._hours.step_s) - 1)
+        taken_kg = np.array([received_kg.get(series.tank.id, 0) for series in self._hours.tanks])
+        days, filled = self._days, taken_kg != 0
+        tilt_deg = _FROZEN_DEG if days.frozen_inclinometer[step] else _BENDING_ASSUMED_DEG
+        parts_kg = {
+            "probe_position": (self._probe_k * self._per_k)[:, step] @ taken_kg,
+            "frozen_thermometer": _FROZEN_K
+            * 1.5
+            * (self._kg_k[:, step] * days.frozen_probes[:, step])
+            @ filled,
+            "hull_bending": tilt_deg * self._kg_deg[:, step] @ filled,
+            "air_in_delivery_assumed": _AIR
+            * taken_kg
+            @ (self._kg_mm[:, step] * ~self._hours.pressure[:, step] > 0),
+            "gravity_assumed": _GRAVITY * taken_kg @ self._unplaced[:, step],
+        }
+        return {Source(name, "delivery"): float(kg) for name, kg in parts_kg.items() if kg}

@@ -1,0 +1,47 @@
+"""What the ledger remembers of the instruments from one day to the next, and carries across a cut."""
+
+from typing import NamedTuple
+
+from pydantic import Field
+
+from ...documents import Document
+
+
+class Steadiness(NamedTuple):
+    """Whether a thermometer or the inclinometer still moves."""
+
+    value: float | None = None  # while it stands still
+    since_s: int = 0
+    liveliness: float = 0.0  # the share of recent hours in which it moved, before it stood still
+    frozen: bool = False
+
+
+class IdleDay(NamedTuple):
+    """A tank's mean on a day without pumping."""
+
+    at_s: int
+    spell_s: int  # the first of the unbroken run of such days
+    mass_kg: float
+    kg_mm: float
+    doubt_mm: float
+    gravity_permille: float  # above the standard value, as corrected for; 1000 without a position
+
+
+class TankMemory(NamedTuple):
+    thermometer: Steadiness = Steadiness()
+    idle_days: tuple[IdleDay, ...] = ()  # its latest, if it has a pressure gauge
+    spell_s: int = 0  # since when it has been idle, if it is
+    creeping_s: int = 0  # since when its gauge has crept, if it does
+    creep_mm_day: float = 0
+    probe_k: float = 0  # how far its probe seems to read high
+    in_range: bool = False  # it has been read above its gauge's lowest level
+    below_s: int = 0  # since when it has lain under that, if it does
+
+
+class Memory(Document):
+    tanks: dict[str, TankMemory] = Field(default_factory=dict)
+    inclinometer: Steadiness = Steadiness()
+    probe_k: float = 0  # the largest recent change of a probe that the level did not follow
+    probe_tried_k: float = 0  # how far the probes have moved in idle tanks, which would have shown that
+    # By fuel: the largest recent return from a drain tank that is not read.
+    returned_kg: dict[str, float] = Field(default_factory=dict)

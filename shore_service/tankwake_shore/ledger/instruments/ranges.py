@@ -1,0 +1,83 @@
+"""Levels beyond a gauge's range. Such a reading is a bound: the tank is taken as midway, give or take all."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tankwake_tables import flags
+
+from ...arrays import Floats, Ints
+from ...metrology.gauging import Gauging
+
+_LEAST_HEIGHT_MM = 20  # of a pressure sensor, for what lies under it to matter
+_DRY_PA = 100  # or 1.5 times the gauge's limit, if that is more
+_NEAR_TOP = 0.8  # of a radar's height
+_FLAT_MM = 2.0
+_FILLED_MM, _FILLING_S = 50, 3 * 3600  # a tank enters the dead zone by rising this much in this time
+_LEAST_S, _JUDGED_S = 2 * 3600, 72 * 3600
+_SHOULD_MOVE_MM = 8
+_STILL_MM, _SLOSHING_MM = 0.2, 1.0  # standard uncertainties of a burst's mean
+
+
+@dataclass(frozen=True)
+class Overfill:
+    """A time in a radar's dead zone. Indices count the gauging's readings."""
+
+    entered: int  # the first reading of the rise into it
+    bound: int  # the last that says anything
+    end: int  # the first that does again, or one past the last
+    room_kg: float  # between the bound and a full tank
+
+
+def under_sensor(made: Gauging) -> Ints:
+    """The readings at which a pressure sensor lies dry."""
+    gauge = made.tank.gauge
+    if gauge.measures != "pressure" or gauge.height_mm < _LEAST_HEIGHT_MM:
+        return np.zeros(0, dtype=np.int64)
+    return np.flatnonzero(made.value <= max(1.5 * gauge.limit, _DRY_PA))
+
+
+def _saturated(made: Gauging, run: slice, others_slosh_mm: Floats) -> bool:
+    """Whether a level that stands still ought to have moved."""
+    stock, state = made.stock, made.stock.state
+    read = run.start + np.flatnonzero(~np.isnan(stock.budget.mass_kg[run]))
+    mm_per_m3 = 1 / max(float(np.asarray(state.per_mm)[run.start]), 1e-9)
+    if np.ptp(stock.volume_m3[read]) * mm_per_m3 >= _SHOULD_MOVE_MM + _FLAT_MM:  # with trim and list
+        return True
+    if (
+        np.count_nonzero((others_slosh_mm[read] > _SLOSHING_MM) & (made.slosh[read] < _STILL_MM))
+        > len(read) / 4 + 3
+    ):
+        return True
+    mass_kg = stock.budget.mass_kg[read]
+    swelling_mm = np.ptp(mass_kg) / mass_kg[0] * stock.volume_m3[run.start] * mm_per_m3
+    return bool(len(read) > 12 and not np.ptp(made.value[read]) and swelling_mm >= _SHOULD_MOVE_MM / 2)
+
+
+def overfills(made: Gauging, time_s: Ints, bits: Ints, others_slosh_mm: Floats) -> Iterator[Overfill]:
+    """Where a radar was filled up to, and then stood still or reported a fault."""
+    gauge, level_mm = made.tank.gauge, made.stock.sounding_mm
+    if gauge.measures != "ullage" or len(time_s) < 3:
+        return
+    high = np.flatnonzero(level_mm[1:-1] >= _NEAR_TOP * gauge.height_mm) + 1
+    earlier = np.minimum(np.searchsorted(time_s, time_s[high] - _FILLING_S), high - 1)
+    step_mm, next_mm = level_mm[high] - level_mm[high - 1], level_mm[high + 1] - level_mm[high]
+    blind = (bits[high + 1] & flags.LEVEL_FAULT != 0) & (step_mm > 5 * _FLAT_MM)
+    stops = (level_mm[high] - level_mm[earlier] >= _FILLED_MM) & (step_mm > _FLAT_MM)
+    stops &= (blind | (np.abs(next_mm) <= _FLAT_MM)) & ~np.isnan(made.stock.budget.mass_kg[high])
+    stops &= step_mm <= 2 * (level_mm[high - 1] - level_mm[np.maximum(high - 2, 0)])  # a lock comes at once
+    done = 0
+    for bound, entered, is_blind in zip(
+        *(column[stops].tolist() for column in (high, earlier, blind)), strict=True
+    ):
+        apart_mm = np.abs(level_mm[bound + 1 :] - level_mm[bound])
+        seeing = ~np.isnan(apart_mm) if is_blind else apart_mm > _FLAT_MM
+        end = bound + 1 + int(seeing.argmax()) if seeing.any() else len(time_s)
+        judged = slice(bound, min(end, int(np.searchsorted(time_s, time_s[bound] + _JUDGED_S))))
+        if bound < done or time_s[end - 1] - time_s[bound] < _LEAST_S:
+            continue
+        if is_blind or _saturated(made, judged, others_slosh_mm):
+            volume_m3, mass_kg = made.stock.volume_m3[bound], made.stock.budget.mass_kg[bound]
+            yield Overfill(entered, bound, end, max(made.tank.table.capacity_m3 / volume_m3 - 1, 0) * mass_kg)
+            done = end
