@@ -43,7 +43,7 @@ def test_transfers_cancel_and_a_delivery_is_measured_by_the_tanks(report, client
     hfo_u = sum(stocktake_u_kg(HFO_KG_PER_MM, *one) for one in [(3000, 1000), (1800,), (4000,), (4000, 1600)])
     mgo_u = stocktake_u_kg(MGO_KG_PER_MM, 2000) + stocktake_u_kg(MGO_KG_PER_MM, 1900)
     expanded_t = 2 * math.hypot(hfo_u * 3.114, mgo_u * 3.206) / 1000
-    assert found["co2_expanded_uncertainty_t"] == pytest.approx(expanded_t, rel=1e-3)
+    assert found["uncertainty"]["specification_t"] == pytest.approx(expanded_t, rel=1e-3)
     assert sum(line["share_pct"] for line in found["budget"]) == pytest.approx(100)
     assert found["quality"]["gateway"]["compared"] == 18
 

@@ -36,7 +36,7 @@ def _which_uncertainty(report: EmissionsReport) -> str:
         return "Uncertainties are expanded (k = 2), by the GUM."
     return (
         f"The CO2 to quote is the ledger's: {text_of(report.headline_co2_t)} t, by the specification's rule. "
-        f"The tables give the GUM's narrower uncertainties, by which it is {text_of(report.total.co2_t)} t. "
+        f"The tables give the GUM's uncertainties, by which it is {text_of(report.total.co2_t)} t. "
         "All are expanded (k = 2)."
     )
 

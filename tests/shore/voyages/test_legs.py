@@ -67,8 +67,11 @@ def test_the_total_and_its_uncertainty_are_the_ledgers(evidence, report):
     assert report.total.co2_t.expanded == approx(ledger.uncertainty.gum_t)
     assert report.headline_co2_t.value == approx(ledger.co2_t)
     assert report.headline_co2_t.expanded == approx(ledger.co2_expanded_uncertainty_t)
-    assert report.headline_method == ledger.uncertainty_method == "specification"
-    assert f"{text_of(report.headline_co2_t)} t, by the specification's rule" in basis_of(report)
+    assert report.headline_method == ledger.uncertainty_method == "gum"
+    ship = evidence.ship.model_copy(update={"uncertainty_method": "specification"})
+    ruled = report_of(replace(evidence, ship=ship), two_voyages())
+    assert ruled.headline_co2_t.expanded == approx(ledger.uncertainty.specification_t)
+    assert f"{text_of(ruled.headline_co2_t)} t, by the specification's rule" in basis_of(ruled)
 
 
 def test_legs_add_up_across_a_bunkering():

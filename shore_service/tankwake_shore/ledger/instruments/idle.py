@@ -76,7 +76,7 @@ def pitch_errors(hours: Hours, probe_kg: Floats, turns_s: Ints, frozen: Mask) ->
     busy = transfers(hours, hours.step_kg - probe_kg, np.where(frozen[:-1], 0.2, trimming_deg * 0.2))
     busy = np.logical_or.reduceat(np.pad(busy, ((0, 0), (0, 1))), first, axis=1)
     step_kg, (kg_mm, kg_deg) = np.diff(mass_kg), means(hours.slopes[:2], first)[:, :, :-1]
-    wander_kg = np.hypot(_WANDER_MM * kg_mm, _WANDER * mass_kg[:, :-1])
+    wander_kg = np.hypot(_WANDER_MM * kg_mm, _WANDER * means(hours.mass_kg, first)[:, :-1])
     scatter_kg = np.hypot(np.hypot(scatter_kg[:, :-1], scatter_kg[:, 1:]), wander_kg)
     with np.errstate(divide="ignore", invalid="ignore"):
         angle_deg, doubt_deg = step_kg / kg_deg, scatter_kg / np.abs(kg_deg)

@@ -33,6 +33,7 @@ class FuelTestimony:
     doubts: list[Doubt] = field(default_factory=list)
     false_kg: list[Doubt] = field(default_factory=list)  # what faulty gauges have added to the stock, in full
     play_kg: Floats | float = 0.0  # by stocktake
+    shifts: list[tuple[int, int, float]] = field(default_factory=list)  # from, to and kg
     air: list[Event] = field(default_factory=list)
     of_deliveries: dict[int, Term] = field(
         default_factory=dict
@@ -106,6 +107,8 @@ def _hear_fuel(
     fuel.doubts += allowances.doubts(entries)
     fuel.false_kg.append(allowances.creep())
     fuel.play_kg = allowances.play_kg()[step]
+    for from_s, to_s, size_kg in fuel.shifts:  # the step lies anywhere within its hours
+        fuel.play_kg += abs(size_kg) * ((from_s <= stock.time_s) & (stock.time_s <= to_s))
     for operation, following in zip(operations, [*operations[1:], None][: len(operations)], strict=True):
         if not operation.measured:
             continue
@@ -141,6 +144,7 @@ def _hear_jumps(testimony: Testimony, gauged: Sequence[TankSeries], jumps: Seque
             )
             fuel.doubts.append(Doubt(source, [jump.from_s, jump.to_s], [SEEN * jump.size_kg]))
             fuel.false_kg.append(Doubt(source, [jump.from_s, jump.to_s], [jump.size_kg]))
+            fuel.shifts.append((jump.from_s, jump.to_s, jump.size_kg))
 
 
 def hear(

@@ -1,0 +1,152 @@
+"""Faults in the box ship, whose sizes have a closed form, and troubled ships across a cut."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from tankwake_hil.troubled import FAULTS, ORDINARY, TroubledShip
+from tankwake_shore.audit.differences import state_differences
+from tankwake_shore.ledger.cuts import Cutter
+from tankwake_shore.ledger.opening import Opening
+from tankwake_shore.ledger.report import build_report
+from tankwake_shore.readings.unpack import Run, unpack
+from tankwake_tables import record
+from tests.shore.logbook import at, evidence, note, scan, ship_with
+from tests.shore.test_checkpoints import apart
+
+HFO_T, DAY_S = 0.0475, 86_400
+PA_MM = 9.80665 * 0.95  # of the HFO, in air
+PRESSURE = {"gauge": {"measures": "pressure", "limit_pa": 40, "height_mm": 200}}
+
+
+def named(report):
+    return [
+        (finding.kind, finding.instrument, finding.tanks) for finding in report.blockers + report.findings
+    ]
+
+
+def under_pressure(levels_mm):
+    """All three tanks have pressure sensors 200 mm up."""
+    pascals = [
+        [
+            max(mm - 200, 0) * per_mm / 10
+            for mm, per_mm in zip(row, (PA_MM, PA_MM, PA_MM * 85 / 95), strict=True)
+        ]
+        for row in levels_mm
+    ]
+    return evidence(pascals, ship=ship_with(PRESSURE, PRESSURE, PRESSURE), kind=record.PRESSURE)
+
+
+def holds(report, true_t):
+    return abs(report.fuels[0].burnt_t - true_t) <= report.fuels[0].burnt_expanded_uncertainty_t
+
+
+def test_a_creeping_pressure_gauge_is_named_and_allowed_for():
+    books = under_pressure([[4500 - 5 * hour, 1000 + 2 * hour / 24, 1000] for hour in range(24 * 30)])
+    report = build_report(books, at(24 * 15), at(24 * 29))
+    assert named(report) == [("gauge_creep", "level", ["starboard"])]
+    assert report.findings[0].mass_t == pytest.approx(14 * 2 * HFO_T, rel=0.02)
+    assert report.findings[0].start < at(24) and holds(report, 14 * 24 * 5 * HFO_T)
+
+
+def test_a_tank_stripped_below_its_sensor_lies_between_that_and_empty():
+    report = build_report(under_pressure([[4000, max(1000 - 50 * hour, 0), 1000] for hour in range(72)]))
+    assert named(report) == [("beyond_range", "level", ["starboard"])]
+    assert report.fuels[0].burnt_t == pytest.approx(900 * HFO_T, rel=1e-3) and holds(report, 1000 * HFO_T)
+    assert "beyond_range" in report.fuels[0].closing.stocktakes[0].tanks[1].flags
+
+
+@pytest.mark.parametrize("step_mm", [-40, 90])
+def test_a_gauge_that_was_moved_is_no_gain_and_no_burning(step_mm):
+    levels = [[4000 - 10 * hour, 2000 + step_mm * (hour > 50), 1000] for hour in range(100)]
+    report = build_report(evidence(levels, ship=ship_with({"role": "service"})))
+    assert named(report) == [("gauge_shift", "level", ["starboard"])]
+    assert report.findings[0].mass_t == pytest.approx(abs(step_mm) * HFO_T) and holds(report, 990 * HFO_T)
+
+
+def test_a_small_transfer_is_no_moved_gauge():
+    levels = [[4000 - 10 * hour + 40 * (hour > 50), 2000 - 40 * (hour > 50), 1000] for hour in range(100)]
+    assert not named(build_report(evidence(levels, ship=ship_with({"role": "service"}))))
+
+
+def test_a_radar_on_a_stiffener_blocks_nothing():
+    radar = {"gauge": {"measures": "ullage", "limit_mm": 4, "height_mm": 5000}}
+    ullages = [[1000 + 10 * hour, 2400 if 20 <= hour < 26 else 3000, 4000] for hour in range(60)]
+    report = build_report(evidence(ullages, ship=ship_with(radar, radar, radar), kind=record.ULLAGE))
+    assert named(report) == [("gauge_lock", "level", ["starboard"])]
+    assert (report.fuels[0].burnt_t, report.quality.disregarded_readings) == (pytest.approx(590 * HFO_T), 6)
+
+
+def test_a_radar_that_fails_as_it_is_filled_leaves_a_total():
+    radar = {"gauge": {"measures": "ullage", "limit_mm": 4, "height_mm": 5000}}
+    levels = [min(1000 + 450 * max(hour - 10, 0), 4800) for hour in range(60)]
+    ullages = [[1000 + 10 * hour, None if mm > 4600 else 5000 - mm, 4000] for hour, mm in enumerate(levels)]
+    books = evidence(
+        ullages, note(10, 18.5, 3800 * HFO_T), ship=ship_with(radar, radar, radar), kind=record.ULLAGE
+    )
+    report = build_report(books)
+    assert named(report) == [("beyond_range", "level", ["starboard"])]
+    assert report.fuels[0].closing.stocktakes[0].tanks[1].mass_t == pytest.approx(4800 * HFO_T)
+
+
+def test_air_is_taken_off_the_delivery_and_is_not_burnt():
+    def starboard_mm(hour):
+        return 1000 if hour <= 10 else 4000 + 45 * max(1 - (hour - 11) / 48, 0)
+
+    books = evidence(
+        [[4000 - 10 * hour, starboard_mm(hour), 1000] for hour in range(120)], note(10, 11, 3000 * HFO_T)
+    )
+    report = build_report(books)
+    line = report.fuels[0]
+    assert named(report) == [("air_in_delivery", None, ["starboard"])]
+    assert (line.received_t, line.burnt_t) == pytest.approx((3000 * HFO_T, 1190 * HFO_T), rel=1e-3)
+    assert (line.events[0].check.verdict, line.events[0].check.air_t) == (
+        "agrees",
+        pytest.approx(45 * HFO_T, rel=0.02),
+    )
+
+
+def test_a_frozen_thermometer_is_named_and_a_ship_of_steady_temperatures_is_not():
+    def celsius(hour):
+        return [30 + hour % 7 / 10, 30 + min(hour, 100) % 5 / 10, 20 + hour % 3 / 10]
+
+    steady = evidence([[4000 - 10 * hour, 2000, 1000] for hour in range(240)])
+    records = b"".join(
+        scan(hour + 1, at(hour), [4000 - 10 * hour, 2000, 1000], celsius(hour)) for hour in range(240)
+    )
+    report = build_report(replace(steady, scans=unpack([Run("first", records)])))
+    assert (named(report), named(build_report(steady))) == (
+        [("frozen_thermometer", "temperature", ["starboard"])],
+        [],
+    )
+    assert at(100) <= report.findings[0].start <= at(124)
+
+
+def check_cuts(seed, fault, count):
+    whole, chance = TroubledShip(seed, (*ORDINARY, fault)).evidence(), random.Random(seed)
+    cutter, time_s = Cutter(whole), whole.timeline.time_s
+    cuts = list(cutter.cuts(DAY_S))
+    for moment in chance.sample(cuts[:-1], count):
+        opening = Opening.model_validate_json(cutter.state_at(moment).model_dump_json())
+        end_s = min(opening.at + chance.randrange(DAY_S, 10 * DAY_S), int(time_s[-1]))
+        until_s = whole.needed_until_s(end_s) or time_s[-1]
+        scans = whole.scans.select((whole.scans.time_s >= opening.at) & (whole.scans.time_s <= until_s))
+        resumed = replace(whole, scans=scans, opening=opening)
+        assert not apart(build_report(whole, opening.at, end_s), build_report(resumed, opening.at, end_s))
+        later = max(cut for cut in cuts if time_s[cut] <= end_s)
+        assert not state_differences(
+            cutter.state_at(later), Cutter(resumed).state_at(resumed.timeline.nearest(time_s[later]))
+        )
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_troubled_ship_resumes_from_a_cut_as_she_replays(fault):
+    check_cuts(FAULTS.index(fault), fault, 2)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("fault", FAULTS)
+def test_many_troubled_ships_resume_as_they_replay(fault):
+    for seed in range(20, 30):
+        check_cuts(seed, fault, 4)
