@@ -110,7 +110,7 @@ def _dcs(year: YearReport) -> Table:
 
 
 def _clock(time_s: int | None) -> str | None:
-    return None if time_s is None else iso(time_s)[:16].replace("T", " ")
+    return None if time_s is None else iso(time_s)[:16].replace("T", " ") + " UTC"
 
 
 def _passage(voyage: MrvVoyage) -> str | None:
@@ -153,7 +153,7 @@ def _mrv_voyages(year: YearReport) -> Iterator[Table]:
         ]
         for voyage in voyages
     ]
-    headings = ["Voyage", "From", "Departed UTC", "To", "Arrived UTC", "Distance nm", "At sea h", "Cargo t"]
+    headings = ["Voyage", "From", "Departed", "To", "Arrived", "Distance nm", "At sea h", "Cargo t"]
     headings += [f"{fuel} t" for fuel in fuels]
     notes = [
         "Times are from berth to berth, and time at sea leaves out anchoring. Fuel includes that in port"
