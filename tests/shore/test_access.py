@@ -12,7 +12,7 @@ OPEN = {"/api/health", "/api/login", "/login", "/api/exchange"}
 # What an auditor may post to, besides the estimates.
 OWN_AFFAIRS = ("/logout", "/api/logout", "/account/", "/api/account/")
 FOR_ALL_SHIPS = {"/api/metrics"}  # about the whole service, so closed to a user with a fleet
-CSRF = re.compile(r'name="csrf" value="\w+"')
+CSRF = re.compile(r'name="(csrf|showing)" value="[\w-]+"')
 
 
 @pytest.fixture
