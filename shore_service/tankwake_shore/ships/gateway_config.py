@@ -163,7 +163,10 @@ def gateway_config(
         _tank(tank, tank.gauge, plan, tank.id not in settings.day_tanks) for tank in ship.tanks if tank.gauge
     ]
     if not tanks:
-        raise InputError(f"ship {ship.id}: no tank has a gauge, so a gateway has nothing to read")
+        cause = (
+            "and a gateway cannot read meters alone" if ship.meters else "so a gateway has nothing to read"
+        )
+        raise InputError(f"ship {ship.id}: no tank has a gauge, {cause}")
     roll, pitch = _axis(ship, plan, is_roll=True), _axis(ship, plan, is_roll=False)
     meters = [_meter(meter, plan) for meter in ship.meters]
     requests = plan.requests()

@@ -67,6 +67,8 @@ class HeardLine(Bus):
     waiting = b""
 
     def receive(self, into: memoryview, timeout_ms: int) -> int:
+        if not self.waiting:
+            return 0
         data, self.waiting = self.waiting[: len(into)], self.waiting[len(into) :]
         into[: len(data)] = data
         return len(data)
