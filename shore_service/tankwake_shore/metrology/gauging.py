@@ -103,6 +103,8 @@ class Gauging:
         if tank.gauge.measures == "pressure":
             levels_mm = tank.table.source.volume_m3.level_mm
             limit_mm, span_mm = limit_mm / _PA_PER_MM, levels_mm[-1] - levels_mm[0]
+        elif tank.gauge.measures == "volume":  # its area is the same at every reading
+            limit_mm /= float(np.max(state.per_mm))
         fixed = np.broadcast_to([[limit_mm], [span_mm]], (2, len(which)))
         return np.vstack(
             [kg_mm, rows[2] / angle_deg, rows[3] / angle_deg, (rows[4] + rows[5]) / kelvin, fixed]

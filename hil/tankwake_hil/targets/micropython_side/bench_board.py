@@ -61,6 +61,11 @@ class TerminalBus(Bus):
         return 0
 
 
+class SilentBus(Bus):
+    def receive(self, into: memoryview, timeout_ms: int) -> int:
+        return 0
+
+
 class HeardLine(Bus):
     """An NMEA line that carries what the host says when it is told the time."""
 
@@ -72,9 +77,6 @@ class HeardLine(Bus):
         data, self.waiting = self.waiting[: len(into)], self.waiting[len(into) :]
         into[: len(data)] = data
         return len(data)
-
-
-SilentBus = HeardLine
 
 
 class BenchBoard(VirtualBoard):
