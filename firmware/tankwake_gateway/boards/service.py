@@ -28,6 +28,12 @@ def make_key(seed: bytes, shore_key: bytes) -> str:
     return binascii.hexlify(identity.public_key).decode()
 
 
+def _try_link(board: "Any", shore_url: str | None) -> None:
+    link: Any = open_saved(board, shore_url, board.station)
+    if hasattr(link, "bring_up"):  # the interface is started, but its network may be on the ship alone
+        link._interface.active(True)
+
+
 def try_lines() -> list[str]:
     """Open every line and interface once, and return what the board said against any."""
     board: Any = _board()
@@ -37,7 +43,7 @@ def try_lines() -> list[str]:
         ("gateway.bus", lambda: open_master(settings, board)),
         ("gateway.nmea", lambda: settings.nmea and board.open_bus(settings.nmea)),
         ("gateway.led_pin", lambda: settings.led_pin is None or board.open_led(settings.led_pin)),
-        ("the link", lambda: open_saved(board, settings.shore_url, board.station)),
+        ("the link", lambda: _try_link(board, settings.shore_url)),
     ):
         try:
             open_line()

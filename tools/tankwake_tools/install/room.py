@@ -5,9 +5,9 @@ from typing import Any
 
 from tankwake_shore.errors import InputError
 
-# Fitted to the benchmark's two ships on the emulated RP2040; see docs/figures.md.
-_HEAP_PER_FIRMWARE_BYTE = 1.45
-_WORKING_BYTES = 16_000
+# Fitted to the benchmark's ships on the emulated RP2040; see docs/figures.md.
+_HEAP_PER_FIRMWARE_BYTE = 1.67
+_WORKING_BYTES = 22_500
 _BYTES_PER_TANK = 750
 _BYTES_PER_POINT = 60
 _BYTES_PER_SAMPLE = 4
