@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 # Of the records in a batch, and of the pieces in a reply. A batch always holds one record, if there is one.
-_MOST_BYTES = 4096
 _LEAST_BYTES = 512
 
 _RESEND_AFTER_MS = 7 * 86_400_000  # files that brought no answer in this time are taken for lost
@@ -44,7 +43,7 @@ class Exchange:
         self._journal = journal
         self._packs = packs
         self._report_health = report_health
-        self._limit_bytes = _MOST_BYTES
+        self._limit_bytes = board.message_bytes
         self.pack_refusal = ""
         self._start_over()
 
@@ -59,7 +58,7 @@ class Exchange:
             self._limit_bytes //= 2
             return True
         if not more:
-            self._limit_bytes = _MOST_BYTES
+            self._limit_bytes = self._board.message_bytes
         return more
 
     def _start_over(self) -> None:

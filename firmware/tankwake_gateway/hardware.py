@@ -43,6 +43,7 @@ class Board:
     flashes = 1  # what the LED shows; see `led`
     longest_unfed_ms = 0
     on_idle: "Callable[[], object] | None" = None
+    message_bytes = 4096  # the most of records in a batch, and of pieces in a reply
     scans_when_idle = True  # False: stack and heap cannot hold a scan on top of an exchange
 
     def ticks_ms(self) -> int:

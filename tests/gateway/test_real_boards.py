@@ -17,6 +17,7 @@ import tankwake_gateway
 from tankwake_gateway.identity import Identity
 from tankwake_gateway.links import choice, connection, network
 from tankwake_gateway.links.http import HttpLink
+from tankwake_tables import batch, record
 from tests.gateway.fakes import FakeBoard
 from tests.gateway.shore_rig import ShoreRig
 from tests.gateway.tls_server import DER, Authority
@@ -115,6 +116,17 @@ def test_tls_without_memory_is_counted_until_a_reset(tmp_path, shore, monkeypatc
     with pytest.raises(MemoryError):
         rig.run_for(2)
     assert rig.gateway.status()["exchange_errors"] == 7
+
+
+def test_a_board_with_little_heap_keeps_its_batches_small(tmp_path, shore, monkeypatch):
+    monkeypatch.setattr("gc.collect", list)
+    monkeypatch.setattr(ShoreRig, "message_bytes", 1024)
+    rig = ShoreRig(tmp_path, shore)
+    rig.mode = "down"
+    rig.run_for(5)
+    rig.mode = "file"
+    rig.gateway.exchange_now()
+    assert [len(batch.decode(request).records) // record.size(2) for request in rig.outbox] == [14, 6]
 
 
 def test_a_link_that_fails_to_open_is_tried_again(tmp_path, shore, monkeypatch):

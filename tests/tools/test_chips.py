@@ -102,10 +102,10 @@ def test_an_old_micropython_on_usb_gets_a_warning(version, link, warns):
 
 def test_a_ship_link_and_board_that_cannot_fit_are_refused_with_the_figures():
     small, large = (gateway_config(box_ship.ship(tanks)) for tanks in (2, 48))
-    room.check_heap(small, HTTPS, "esp32", 43_000, 170_000)
+    room.check_heap(small, HTTPS, "esp32", 46_000, 170_000)
     with pytest.raises(InputError, match=r"about \d+ kB of heap \(.* for 48 tanks.* beyond 112 kB an ESP32"):
-        room.check_heap(large, HTTPS, "esp32", 43_000, 170_000)
-    room.check_heap(large, USB, "esp32", 43_000, 170_000)
-    room.check_heap(large, HTTPS, "esp32", 43_000, 4_000_000)
+        room.check_heap(large, HTTPS, "esp32", 46_000, 170_000)
+    room.check_heap(large, USB, "esp32", 46_000, 170_000)
+    room.check_heap(large, HTTPS, "esp32", 46_000, 4_000_000)
     with pytest.raises(InputError, match=r"35 for TLS.* this board has 170 kB"):
-        room.check_heap(large, HTTPS, "rp2", 43_000, 170_000)
+        room.check_heap(large, HTTPS, "rp2", 46_000, 170_000)

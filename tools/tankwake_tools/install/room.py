@@ -1,6 +1,6 @@
 """Whether a ship, a link and a board fit together in the board's heap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tankwake_shore.errors import InputError
@@ -17,6 +17,7 @@ _TLS_BYTES = 35_000
 _FRAGMENTED = 0.1  # of the need: no heap can be used to its last byte
 # An ESP32's heap doubles once, from 56 KiB. Its next growth takes the largest block that the system has left.
 _ESP32_NETWORK_BYTES = 112_000
+_ESP32_SPARED_BYTES = 3 * 2048  # by its smaller messages: a request, a reply in pieces, and the reply whole
 _WITH_PSRAM_BYTES = 1_000_000
 
 
@@ -48,6 +49,8 @@ def check_heap(
 ) -> None:
     """Raise InputError, with the figures, unless the gateway fits the `heap_bytes` that the board reports."""
     need = heap_need(config, firmware_bytes)
+    if platform == "esp32":
+        need = replace(need, working=need.working - _ESP32_SPARED_BYTES)
     parts = {
         "the firmware": need.firmware,
         f"{len(config['tanks'])} tanks": need.ship,
