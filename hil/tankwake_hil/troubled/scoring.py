@@ -51,11 +51,14 @@ def names(finding: Finding, fault: Fault) -> bool:
     return finding.end >= fault.since_s and (fault.tank is None or finding.tanks == [fault.tank])
 
 
-def _is_named(fault: Fault, report: Report) -> bool:
+def _is_named(ship: TroubledShip, fault: Fault, report: Report) -> bool:
     findings = report.findings + report.blockers
     if fault.name == "ungauged_tank":
         unchecked = any(finding.kind == "unchecked_delivery" for finding in findings)
-        return report.quality.coverage_pct > 99 and not unchecked and report.co2_t is not None
+        # Gales leave gaps of their own, so full coverage is that of her sister without the fault.
+        sister = TroubledShip(ship.fate.seed, set(ship.fate.troubles) - {fault.name}, ship.fate.days)
+        covered = report.quality.coverage_pct > build_report(sister.evidence()).quality.coverage_pct - 1
+        return covered and not unchecked and report.co2_t is not None
     return any(names(finding, fault) for finding in findings)
 
 
@@ -70,7 +73,7 @@ def judge(ship: TroubledShip) -> Verdict:
     return Verdict(
         ship.fate.seed,
         [_quote(ship, evidence, *voyage) for voyage in ship.voyages],
-        named=all(_is_named(fault, report) for fault in ship.faults),
+        named=all(_is_named(ship, fault, report) for fault in ship.faults),
         false_findings=[
             finding.kind for finding in accusing if not any(names(finding, fault) for fault in ship.faults)
         ],

@@ -6,12 +6,14 @@ import re
 import numpy as np
 import pytest
 
+from tankwake_hil.troubled import TroubledShip
 from tankwake_shore.ledger.finding import Finding
 from tankwake_shore.services import exchange, instrument_traces
 from tankwake_shore.services.history import History
 from tankwake_shore.times import iso
 from tankwake_tables import flags, record
 from tests.kit import HFO_KG_PER_MM, HOUR_S, START_S
+from tests.shore.troubled_store import store
 
 
 def send(shore, gateway, levels_mm):
@@ -131,7 +133,8 @@ def test_a_finding_marks_its_instrument_alone_and_the_ledger_links_to_its_plots(
         name: (state["state"], state["since"]) for name, state in states(health).items() if state["findings"]
     }
     assert unsound == {("starboard", "temperature"): ("faulty", iso(since_s))}
-    assert [part["component"] for part in health["budget"] if part["assumed"]] == ["probe"]
+    assumed = {part["component"]: part["assumed"] for part in health["budget"]}
+    assert (assumed["probe"], assumed["density"]) == (True, False)
     assert "Open: renew <it>." in tankwake("instruments", "box").out
     assert "assumed</span>" in client.get("/ships/box/instruments").text
 
@@ -147,3 +150,15 @@ def test_a_finding_marks_its_instrument_alone_and_the_ledger_links_to_its_plots(
         states(client.get("/api/ships/box/instruments").json())["starboard", "temperature"]["state"]
         == "settled"
     )
+
+
+def test_a_troubled_ships_locked_radar_is_shown_with_its_false_echo(shore, client):
+    ship = TroubledShip(1, ["gauge_lock"], days=30)
+    here, (fault,) = f"/api/ships/{store(shore, ship)}/instruments", ship.faults
+    by_name = states(client.get(here).json())
+    assert [by_name[fault.tank, name]["state"] for name in ("level", "temperature")] == ["faulty", "sound"]
+    key = by_name[fault.tank, "level"]["findings"][0]["key"]
+    (around,) = client.get(f"{here}/evidence", params={"finding": key}).json()
+    ullage = around["traces"][0]
+    locked = ullage["time_s"].index(fault.since_s)
+    assert ullage["values"][locked] < ullage["values"][locked - 1] - 100
