@@ -16,6 +16,7 @@ _SIZE_MM = (26, 120)
 _CLEAR = 5  # standard uncertainties
 _WANDER_MM = 2.0  # of an idle tank's hourly mean
 _ABRUPT = 9  # in chi squared
+_CALM_IDLE, _CALM_IN_USE = 0.15, 0.03  # the most scatter, as a share of a fall
 _RETURNED_KG = 3600
 _BENDING_DEG_M = 0.15  # the most that the hull bends for each metre that loading trims her
 _MATCHED = 0.5  # of the step, that the fuel's other tanks must show for it to be a transfer
@@ -157,10 +158,14 @@ def shifts_in(hours: Hours, entries: Mapping[int, Entry], blind: Mask) -> Iterat
 
     for place, steps in _steps(level_kg[rows], weights[rows], kg_mm[rows]):
         row, step = int(rows[place]), max(steps, key=lambda step: step.clearness)
-        # In a tank that is in use, a small transfer is likelier, unless the gauge was off line just then.
+        # In a seaway a small transfer is likelier than a fall, unless the gauge was off line just then.
         lost = hours.lost[row, max(step.hour - 6, 0) : step.hour + 7]
         off_line = hours.lost[row, step.hour - 1 : step.hour + 2].any() and lost.sum() <= 3
-        if (off_line or step.kg > 0 or any(seen.side_h == _SIDES_H[-1] for seen in steps)) and is_shift(
+        scatter = np.nan_to_num(
+            np.fmax.reduce(hours.scatter_kg[row, step.hour - 1 : step.hour + 2]) / -step.kg
+        )
+        idle = any(seen.side_h == _SIDES_H[-1] for seen in steps)
+        if (off_line or step.kg > 0 or scatter < (_CALM_IDLE if idle else _CALM_IN_USE)) and is_shift(
             row, step
         ):
             first, last = (
