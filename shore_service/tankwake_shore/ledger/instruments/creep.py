@@ -16,6 +16,7 @@ _AGEING_MM = 12  # what a sound gauge's zero may do
 _WANDER_MM = 0.8  # of an idle tank's daily mean
 _GRAVITY = 0.003  # of the depth: what latitude can do, where the ship's position is not known
 _TRIMMED_M = 0.5  # in a day, by a change of loading
+_LEAST_SPELL = 4  # idle days on end; a tank that is drawn on gently seems idle for fewer
 _SPANS = (8, 14, 24)  # idle days
 
 
@@ -48,7 +49,8 @@ def _trend(days: Sequence[IdleDay]) -> tuple[float, float, float, float]:
     """The drift in mm a day that all spells share, its uncertainty, the misfit, and the days spanned."""
     points, spanned = list[tuple[float, float, float]](), 0.0
     for _, grouped in groupby(days, lambda day: day.spell_s):
-        spell = list(grouped)
+        if len(spell := list(grouped)) < _LEAST_SPELL:
+            continue
         first, weight = spell[0], sum(day.doubt_mm**-2 for day in spell)
         own = [
             ((day.at_s - first.at_s) / DAY_S, (day.mass_kg - first.mass_kg) / first.kg_mm, day.doubt_mm**-2)

@@ -10,6 +10,7 @@ from ..tanks import TankSeries
 
 _LEAST_MM, _FLAT_MM = 30, 5
 _LONGEST_S = 72 * 3600
+_BRIEF_S, _BRIEF_MM = 3600, 100  # a lock that is both shorter and smaller may be a wave
 _MATCHED = 0.4  # of a jump, that the other tanks must show for it to be a transfer
 _BESIDE = 3  # readings on each side that are looked at
 _STILLED = 0.3  # of its scatter before and after: less, and the echo is not from a moving surface
@@ -105,7 +106,9 @@ class _Gauge:
         for last in ends.tolist():
             first = self._flat(last, -1)
             if self._is_held(first, last) or self._hid_a_flow(first, last):
-                yield self._lock(first, last)
+                lock = self._lock(first, last)
+                if lock.to_s - lock.from_s >= _BRIEF_S or lock.size_mm >= _BRIEF_MM:
+                    yield lock
 
 
 def locks_in(tanks: Sequence[TankSeries]) -> Iterator[Jump]:
