@@ -292,9 +292,10 @@ def admit(
         check_locode(port)
     first_s, last_s = voyage.passage_s
     for stop in voyage.stretches:
-        is_call = stop.phase == "berth" and stop.for_cargo and first_s <= stop.start < last_s
+        in_port = stop.phase == "berth" or bool(stop.port and stop.purpose)
+        is_call = in_port and stop.for_cargo and first_s <= stop.start < last_s
         if is_call and not is_transhipment(stop.port, ship, factors):
-            raise InputError(f"the berth from {readable(stop.start)} is a port call; start a new voyage")
+            raise InputError(f"the stop from {readable(stop.start)} is a port call; start a new voyage")
     if voyage.end > now_s + _AHEAD_S:
         raise InputError(f"the voyage ends at {readable(voyage.end)}, which is in the future")
     for stretch in voyage.stretches:

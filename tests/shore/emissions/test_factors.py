@@ -13,13 +13,17 @@ def overriding(key, value):
 
 def test_a_report_can_name_sets_overrides_and_unconfirmed_factors():
     factors = overriding("imo.fuel.HFO.cf", 3.1)
-    assert [factors.get(key) for key in ("imo.fuel.HFO.cf", "mrv.gwp.n2o", "no.such")] == [3.1, 265, None]
+    assert [factors.get(key) for key in ("imo.fuel.HFO.cf", "mrv.ets_derogation.stays", "no.such")] == [
+        3.1,
+        1,
+        None,
+    ]
     use = factors.used()
     assert use.sets == ("imo-2022", "mrv-2026")
     assert [(each.published_value, each.override_reason) for each in use.overrides] == [
         (3.114, "flag's letter")
     ]
-    assert [each.key for each in use.unconfirmed] == ["mrv.gwp.n2o"]
+    assert [each.key for each in use.unconfirmed] == ["mrv.ets_derogation.stays"]
     assert factors.fresh().used().keys == ()
     assert Factors().get("imo.fuel.HFO.cf") == default_factors().of("HFO") == 3.114
 

@@ -1,9 +1,12 @@
 import pytest
 
+from tankwake_shore.emissions.factors import Factors
 from tankwake_shore.errors import InputError
 from tankwake_shore.logs.passages import Report, passages_of, voyage_of
 from tankwake_shore.presentation.exports import write_sheets
+from tankwake_shore.ships.particulars import Particulars
 from tankwake_shore.voyages.sheet import read_voyages, voyages_sheet
+from tankwake_shore.voyages.voyage import admit
 
 HEADER = "from_port,to_port,phase,start,end,distance_nm,purpose,port,fuel_by_consumer\n"
 SHEET = """CNSHA,DEHAM,sea,2026-03-01 00:00,2026-03-25 00:00,8500,,,main HFO 900
@@ -72,3 +75,11 @@ def test_a_log_abstract_gives_purposes_anchorages_and_each_stretch_s_fuel():
         ("anchor", None, 3),
         ("berth", "bunkering", 4),
     ]
+
+
+@pytest.mark.parametrize("phase", ["Berth", "anchor"])
+def test_cargo_on_the_way_is_a_call_unless_it_is_a_container_ship_s_transhipment(phase):
+    (voyage,) = read(SHEET.replace("Berth", phase).replace("Taking bunkers,ESALG", "cargo,MAPTM"))
+    admit(voyage, Particulars(ship_type="container"), {}, Factors(), voyage.end)
+    with pytest.raises(InputError, match="is a port call"):
+        admit(voyage, Particulars(ship_type="tanker"), {}, Factors(), voyage.end)

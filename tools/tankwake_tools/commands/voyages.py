@@ -102,6 +102,7 @@ def show_voyage(
         if detail or any(isinstance(cell, Mark) and cell.tone == "bad" for row in one.rows for cell in row):
             shown.append(one)
     totals = [f"No total: {with_tank_names(cause, ship)}." for cause in dict.fromkeys(found.blockers)]
+    totals += [port.message for port in found.unknown_ports]
     if found.total.co2_t.value is not None:
         totals.append(f"CO2 {text_of(found.headline_co2_t)} t")
     rest = printed([factors]) if detail else [f"\n{factors.title}; --detail lists them."]
