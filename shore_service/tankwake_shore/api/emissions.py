@@ -89,7 +89,7 @@ def set_override(
 ) -> list[StoredOverride]:
     """It replaces an earlier override of the same factor. Closed periods keep the factors they had.
 
-    A value far from the published one needs `confirm=true`.
+    A carbon factor far from the published one needs `confirm=true`.
     """
     with visitor.writing() as work:
         overrides.set_override(work, ship_id, override, confirm)

@@ -50,7 +50,11 @@ def set_override(request: Request, visitor: VisitorDep, ship_id: str, form: Post
         asked = f"{given['key']}={given['value']}"
         try:
             overrides.set_override(
-                work, ship_id, validate(Override, given, "the override"), form.text("confirm") == asked
+                work,
+                ship_id,
+                validate(Override, given, "the override"),
+                form.text("confirm") == asked,
+                typed=True,
             )
         except overrides.UnusualFactorError:
             form.fields["to_confirm"] = asked

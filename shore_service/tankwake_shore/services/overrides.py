@@ -11,9 +11,9 @@ from .changes import checked_reason, log_change
 from .ships import get_ship
 from .shore import Work
 
-# The share of the published value, and the multiple of it, beyond which an override may be a slip.
-_CARBON_RANGE = (0.75, 1.25)
-_OTHER_RANGE = (0.125, 8)
+# Multiples of the published value, beyond which an override may be a slip.
+_NEAR = (0.75, 1.25)
+_FAR = (0.125, 8)
 
 
 class UnusualFactorError(InputError):
@@ -46,10 +46,11 @@ def factors_of(work: Work, ship_id: str) -> Factors:
     )
 
 
-def _check_usual(factor: Factor) -> None:
-    if not factor.published_value or factor.value is None:
+def _check_usual(factor: Factor, typed: bool) -> None:
+    carbon = factor.key.endswith((".cf", ".co2"))
+    if not factor.published_value or factor.value is None or not (carbon or typed):
         return
-    low, high = _CARBON_RANGE if factor.key.endswith((".cf", ".co2")) else _OTHER_RANGE
+    low, high = _NEAR if carbon and typed else _FAR
     if not low <= factor.value / factor.published_value <= high:
         raise UnusualFactorError(
             f"{factor.value:g} is far from the published {factor.published_value:g} {factor.unit} of "
@@ -57,16 +58,19 @@ def _check_usual(factor: Factor) -> None:
         )
 
 
-def set_override(work: Work, ship_id: str, override: Override, confirmed: bool = False) -> None:
+def set_override(
+    work: Work, ship_id: str, override: Override, confirmed: bool = False, typed: bool = False
+) -> None:
     """Give a factor the ship's own value in every period that is not closed, in place of any earlier one.
 
-    Raises `UnusualFactorError` for a value far from the published one, unless it is `confirmed`.
+    Raises `UnusualFactorError` for a carbon factor far from the published one, unless it is `confirmed`.
+    A value that was `typed` into a form is held closer, whatever its factor.
     """
     checked_reason(override.reason, "override a factor")
     others = [one for one in factors_of(work, ship_id).overrides if one.key != override.key]
     factors = Factors([*others, override])  # refuses a key or a value that cannot be
     if not confirmed:
-        _check_usual(factors.describe(override.key))
+        _check_usual(factors.describe(override.key), typed)
     row = FactorOverride(
         ship_id=ship_id, **override.model_dump(), entered_s=work.now_s, entered_by=work.actor
     )

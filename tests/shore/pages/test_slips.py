@@ -84,6 +84,7 @@ def test_an_unlikely_carbon_factor_is_asked_about(client, gateway, value):
     assert client.post(path, data=form | tick).status_code == 303
     assert client.post("/api/ships/box/overrides", json=form).status_code == 422
     assert client.post("/api/ships/box/overrides?confirm=true", json=form).status_code == 200
+    assert client.post("/api/ships/box/overrides", json=form | {"value": "2"}).status_code == 200
 
 
 def test_findings_name_tanks_and_leave_other_words_alone():

@@ -175,7 +175,7 @@ def override(
     data_dir: DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
     confirm: Annotated[
-        bool, typer.Option("--confirm", help="Accept a value far from the published one.")
+        bool, typer.Option("--confirm", help="Accept a carbon factor far from the published one.")
     ] = False,
 ) -> None:
     """Give a factor another value in this ship's reports. `tankwake factors show` has the keys."""
