@@ -154,6 +154,7 @@ def test_the_migration_and_a_rebuild_judge_stored_batches_as_their_receipt_did(s
     with shore.writing("test") as work:
         as_received = judged_columns(work)
         work.session.execute(text("UPDATE batch SET first_time_s = 1, last_time_s = 2"))
+        work.session.execute(text("DROP INDEX ix_batch_times"))  # a later migration's
         for table, column in (
             ("batch", "leans_on_seq"),
             ("batch", "clock_anchor"),

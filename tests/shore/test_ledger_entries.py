@@ -72,7 +72,7 @@ def test_an_entry_that_does_not_fit_is_refused(client):
         (other | {"tanks": ["aft"]}, "has no tank aft"),
         (other | {"density_kg_m3": 0.95}, "density_kg_m3"),
         (other | {"end": "2026-01-01T00:00"}, "must end after it starts"),
-        (other | {"end": "2026-02-01T00:00"}, "at most 72 hours"),
+        (other | {"end": "2026-02-01T00:00"}, "up to 72 hours"),
         (other | {"start": "01/02/2026"}, "is not a date like"),
         (other | {"start": "2062-01-01", "end": "2062-01-02"}, "lies in the future"),
         (SOUNDING | {"sounding_mm": 9000}, "outside the tables of tank port"),

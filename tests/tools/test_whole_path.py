@@ -63,7 +63,7 @@ def test_one_round_gives_the_stock_and_asks_only_for_a_second(tankwake):
     assert "ROB of HFO: 97.390 t" in printed  # 100 m3 at 975 - 1.1 kg in air
     assert (printed.count("No total"), "needs a second round" in printed) == (1, True)
     assert "ROB of MGO" not in printed
-    assert "1-hfo-s, hfo-settling, hfo-service, mgo;" in printed
+    assert "NO.1 HFO TANK (S), HFO SETTLING TANK, HFO SERVICE TANK, MGO TANK;" in printed
     assert tankwake("ledger", "close", "x").code == 2
 
 

@@ -7,6 +7,7 @@ from ..services.instrument_health import InstrumentHealth, instrument_health
 from ..services.instrument_traces import Traces, chosen_traces
 from ..times import optional_time
 from ..web.access import ReadingDep
+from ..web.paging import PagingDep
 
 router = APIRouter(prefix="/ships/{ship_id}/instruments", tags=["instruments"])
 
@@ -19,8 +20,14 @@ def get_instruments(work: ReadingDep, ship_id: str, start: str = "", end: str = 
 
 @router.get("/evidence")
 def get_evidence(
-    work: ReadingDep, ship_id: str, finding: str = "", tank: str = "", start: str = "", end: str = ""
+    work: ReadingDep,
+    paging: PagingDep,
+    ship_id: str,
+    finding: str = "",
+    tank: str = "",
+    start: str = "",
+    end: str = "",
 ) -> list[Traces]:
     """The readings around the `finding` with this key; else the last two weeks of a `tank` or the angles."""
     period_s = optional_time(start, "start"), optional_time(end, "end")
-    return chosen_traces(History(work, ship_id), finding, tank, *period_s)
+    return paging.of(chosen_traces(History(work, ship_id), finding, tank, *period_s))

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Response
 from ..papers.letterhead import Paper
 from ..papers.printing import printed
 from ..services.papers import DeliveryLine
+from ..web.paging import PagingDep
 from ..web.papers import PapersDep
 from ..web.table_downloads import attachment
 
@@ -45,9 +46,9 @@ def download_ovd_part(
 
 
 @router.get("/surveys")
-def list_surveys(papers: PapersDep) -> list[DeliveryLine]:
+def list_surveys(papers: PapersDep, paging: PagingDep) -> list[DeliveryLine]:
     """The report's deliveries, each held to the company's tolerance."""
-    return papers.deliveries()
+    return paging.of(papers.deliveries())
 
 
 @router.get("/surveys/{entry}", response_class=Response)

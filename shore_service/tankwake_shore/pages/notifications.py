@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Annotated
 
-from fastapi import APIRouter, Form, Request, Response
+from fastapi import APIRouter, Form, Path, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 
@@ -62,7 +62,7 @@ def test_recipient(request: Request, visitor: VisitorDep, number: int) -> Respon
 
 
 @router.post("/{number}/remove")
-def remove_recipient(visitor: VisitorDep, number: int) -> Response:
+def remove_recipient(visitor: VisitorDep, number: Annotated[int, Path(ge=1, lt=2**31)]) -> Response:
     with suppress(NotFoundError), visitor.writing() as work:  # a second click finds it gone
         recipients.remove_recipient(work, number, visitor.ships)
     return RedirectResponse("/notifications", 303)
