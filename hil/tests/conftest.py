@@ -58,7 +58,9 @@ def pytest_runtest_setup(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and micropython_required() and _target(item.config) == "unix":
+    # pytest also counts a known failure as skipped, though that test has run.
+    left_out = report.skipped and not hasattr(report, "wasxfail")
+    if left_out and micropython_required() and _target(item.config) == "unix":
         report.outcome = "failed"
         report.longrepr = f"{REQUIRE_MICROPYTHON}=1 forbids skipping a bench test: {report.longrepr}"
     return report
