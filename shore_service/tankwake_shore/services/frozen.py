@@ -20,6 +20,7 @@ from ..changelog import LogLine
 from ..errors import ConflictError, NotFoundError
 from ..ledger.entries import Moment
 from ..ledger.report import METHOD_VERSION
+from ..storage.keys import is_row_number
 from ..storage.models.periods import PeriodRevision
 from .changes import log_lines
 from .freezing import FrozenMembers
@@ -155,7 +156,7 @@ def closed_periods(work: Work, ship_id: str, period: int | None = None) -> dict[
     get_ship(work, ship_id)
     query = select(PeriodRevision).where(PeriodRevision.ship_id == ship_id)
     if period is not None:
-        query = query.where(PeriodRevision.period == (period if 0 < period < 2**31 else 0))
+        query = query.where(PeriodRevision.period == (period if is_row_number(period) else 0))
     found: dict[int, list[Frozen]] = {}
     for row in work.session.exec(query.order_by(col(PeriodRevision.period), col(PeriodRevision.revision))):
         found.setdefault(row.period, []).append(Frozen(work, row))

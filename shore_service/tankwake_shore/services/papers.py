@@ -20,6 +20,7 @@ from ..papers.letterhead import Closing, Letterhead
 from ..papers.monitoring_plan import MonitoringPlan, monitoring_plan_of
 from ..papers.ovd.files import OvdFiles, ovd_files
 from ..papers.survey import Observed, Survey, Verdict, survey_of, verdict_on
+from ..storage.keys import is_row_number
 from ..times import iso, readable
 from ..voyages.report import EmissionsReport
 from ..voyages.voyage import Voyage
@@ -201,7 +202,7 @@ class Papers:
         if self._frozen:
             voyages = self.voyages
         else:
-            voyages = VOYAGE_REGISTER.numbered(self._work, self.ship.id, [number] * (0 < number < 2**31))
+            voyages = VOYAGE_REGISTER.numbered(self._work, self.ship.id, [number] * is_row_number(number))
         if number not in voyages:
             raise NotFoundError(f"this report has no voyage {number}")
         return voyages[number]

@@ -8,6 +8,7 @@ from sqlmodel import col, delete, func, or_, select
 
 from ..errors import ForbiddenError, InputError, NotFoundError
 from ..ledger.entries import Moment
+from ..storage.keys import is_row_number
 from ..storage.models.notifications import Matter, Recipient
 from .addresses import label_of
 from .changes import SERVICE, log_change, logged_facts
@@ -67,7 +68,7 @@ def list_recipients(work: Work, within: Fleet = ALL_SHIPS) -> list[RecipientStat
 
 def get_recipient(work: Work, number: int, within: Fleet = ALL_SHIPS) -> Recipient:
     """Raises `NotFoundError` for another fleet's, as for one that does not exist."""
-    row = work.session.get(Recipient, number) if 0 < number < 2**31 else None
+    row = work.session.get(Recipient, number) if is_row_number(number) else None
     if row is None or not within.covers(ships_of(row)):
         raise NotFoundError(f"there is no recipient {number}")
     return row

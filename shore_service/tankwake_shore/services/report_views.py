@@ -22,6 +22,7 @@ from ..ledger.entries import Entry, Sounding
 from ..ledger.report import METHOD_VERSION, Report
 from ..presentation.cells import Table
 from ..ships.description import ShipDescription
+from ..storage.keys import is_row_number
 from ..storage.models.gateways import Batch, Gateway
 from ..times import iso
 from ..voyages.voyage import Voyage
@@ -109,7 +110,7 @@ class ReportView:
 
     def entry(self, number: int) -> Entry | None:
         """One of `entries`."""
-        if self.frozen or not 0 < number < 2**31:
+        if self.frozen or not is_row_number(number):
             return self.entries.get(number) if self.frozen else None
         return ENTRY_REGISTER.numbered(self._work, self.ship.id, [number]).get(number)
 
@@ -118,7 +119,7 @@ class ReportView:
         if not self.frozen:
             return (
                 VOYAGE_REGISTER.numbered(self._work, self.ship.id, [number]).get(number)
-                if 0 < number < 2**31
+                if is_row_number(number)
                 else None
             )
         member = contents.section_member("voyages")

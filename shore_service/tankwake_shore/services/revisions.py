@@ -14,6 +14,7 @@ from ..changelog import canonical
 from ..errors import ConflictError, NotFoundError
 from ..ledger.entries import Moment
 from ..logs.sorting import History, at_place
+from ..storage.keys import is_row_number
 from ..storage.models.ledger import LedgerEntry
 from ..storage.models.voyages import VoyageRow
 from ..times import LAST_S
@@ -111,7 +112,7 @@ class Register(Generic[R, C]):
         return list({revised.number: revised for revised in paged}.values())[::-1], count
 
     def history(self, work: Work, ship_id: str, number: int) -> list[R]:
-        if found := 0 < number < 2**31 and self.revisions(work, ship_id, col(self.table.number) == number):
+        if found := is_row_number(number) and self.revisions(work, ship_id, col(self.table.number) == number):
             return found
         raise NotFoundError(f"ship {ship_id} has no {self.noun} {number}")
 

@@ -15,6 +15,7 @@ from ..capacity.readiness import obstacles
 from ..capacity.review import settle
 from ..errors import ConflictError, InputError, NotFoundError
 from ..ships.description import Tank
+from ..storage.keys import is_row_number
 from ..storage.models.packs import Pack, TableDraft
 from ..times import iso
 from . import table_files
@@ -45,7 +46,9 @@ class DraftState(DraftSummary):
 
 
 def get_draft(work: Work, ship_id: str, draft_id: int, *, to_change: bool = False) -> TableDraft:
-    row = work.session.get(TableDraft, draft_id, with_for_update=to_change) if 0 < draft_id < 2**31 else None
+    row = (
+        work.session.get(TableDraft, draft_id, with_for_update=to_change) if is_row_number(draft_id) else None
+    )
     if row is None or row.ship_id != ship_id:
         raise NotFoundError(f"ship {ship_id} has no draft {draft_id}")
     if to_change and row.status != "open":

@@ -12,6 +12,7 @@ from ..capacity.model import CapacityTable, SourceFile
 from ..capacity.readiness import obstacles
 from ..errors import InputError, NotFoundError, TooLargeError
 from ..ships.description import Tank
+from ..storage.keys import is_row_number
 from ..storage.models.packs import PackPart, TableVersion
 from . import table_files
 from .shore import Work
@@ -26,7 +27,7 @@ def lookup_of(content: str) -> TableLookup:
 
 
 def get_version(work: Work, ship_id: str, tank: Tank, version: int) -> TableVersion:
-    row = work.session.get(TableVersion, (ship_id, tank.number, version)) if 0 < version < 2**31 else None
+    row = work.session.get(TableVersion, (ship_id, tank.number, version)) if is_row_number(version) else None
     if row is None:
         raise NotFoundError(f"tank {tank.id} has no table {version}")
     return row
