@@ -123,6 +123,25 @@ def test_a_frozen_thermometer_is_named_and_a_ship_of_steady_temperatures_is_not(
     assert at(100) <= report.findings[0].start <= at(124)
 
 
+def test_slosh_is_averaged_out_of_a_stock_at_sea():
+    """Each tank's scans lie 20 mm above and below its level in turn, as their spread says they may."""
+    levels = {n / 4: [4000 - 2.5 * n + 20 * (-1) ** n, 2000 + 20 * (-1) ** n, 1000] for n in range(4 * 48)}
+    books = evidence(levels, spread=1200)
+    line = build_report(books, at(12), at(36.25)).fuels[0]
+    assert line.burnt_t == pytest.approx(242.5 * HFO_T, abs=5 * HFO_T)  # the two scans alone give 322.5
+    assert line.burnt_expanded_uncertainty_t < 2 * 2 * 30 * HFO_T / 3
+    assert line.opening.averaged_t == pytest.approx(-40 * HFO_T, rel=0.1)
+    parts = [build_report(books, at(start), at(end)).fuels[0] for start, end in ((12, 24), (24, 36.25))]
+    assert sum(part.burnt_t for part in parts) == pytest.approx(line.burnt_t)
+    assert sum(batch.burnt_t for batch in line.batches) == pytest.approx(line.burnt_t)
+
+
+def test_a_stock_is_not_averaged_across_a_loss():
+    levels = {n / 4: [4000 - 2.5 * n, 2000 - 500 * (n > 97), 1000] for n in range(4 * 48)}
+    line = build_report(evidence(levels, spread=1200), at(12), at(24)).fuels[0]
+    assert (line.burnt_t, line.closing.averaged_h) == (pytest.approx(120 * HFO_T), 0)
+
+
 def check_cuts(seed, fault, count):
     whole, chance = TroubledShip(seed, (*ORDINARY, fault)).evidence(), random.Random(seed)
     cutter, time_s = Cutter(whole), whole.timeline.time_s

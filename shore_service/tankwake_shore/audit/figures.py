@@ -65,7 +65,9 @@ _STOCKTAKE = _fields(
         "tank number mass_t expanded_uncertainty_t table_version density_kg_m3 sounding_entry flags"
     ),
 )
-_BOUNDARY = _fields("at stock_t how added_expanded_uncertainty_t", stocktakes=_STOCKTAKE)
+_BOUNDARY = _fields(
+    "at stock_t how added_expanded_uncertainty_t averaged_h averaged_t", stocktakes=_STOCKTAKE
+)
 _FUEL = _fields(
     "fuel opening_t received_t removed_t adjusted_t closing_t burnt_t burnt_expanded_uncertainty_t "
     "sulphur_pct carbon_factor co2_t",

@@ -176,7 +176,7 @@ def keep_books(
         events = events_of(stock, operations, weighed, restated + joined, moving, ship.mass_basis)
         events = sorted([*events, *heard.air], key=lambda event: (event.start_s, event.id))
         book = books[code] = FuelBook(
-            stock, marks, operations, events, weighed, burning[code], line.gap_s, heard
+            stock, marks, operations, events, weighed, burning[code], line.gap_s, heard, states.get(code)
         )
         checks |= {check.entry: check for check in check_notes(book, entries, ship.mass_basis)}
         findings += [*changes_in(book, limits[code], states.get(code)), *doubts_about_entries(book, checks)]

@@ -136,6 +136,7 @@ class Cutter:
                     burnt_mix=book.burning.up_to(at_s),
                     rise_lows=rise.lows_at(at_s),
                     fall_lows=fall.lows_at(at_s),
+                    recent=book.scans_before(at_s),
                     reported=self._tank_state(report, moment) if report else None,
                 )
                 yield code, state

@@ -7,7 +7,7 @@ interval asks for it, so adjacent intervals add up.
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -15,18 +15,22 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, Numbers
 from ..metrology.fuel import MassBasis, buoyancy_kg_m3
+from ..metrology.gauging import REPEATABILITY
 from ..metrology.propagation import Source, Sum, Term
+from .averaging import Average, BurnCurve
 from .batches import Batch
 from .events import Event, held_kg
 from .instruments.doubts import term_of
 from .instruments.testimony import FuelTestimony
 from .mixing import Burning
+from .opening import FuelState, RecentScan
 from .operations import Operation
 from .stocks import FuelStock
 from .timeline import HAND_GAP_S
 from .weighing import WeighedTank
 
 SLACK_S = 3600  # a boundary this far before the first stocktake or after the last takes that stocktake
+_SCATTER = ("slosh", "repeatability")
 
 How = Literal["stocktake", "between_scans", "between_soundings", "in_operation", "in_gap", "nearest"]
 
@@ -40,6 +44,17 @@ class Position:
     how: How
     moments: Mapping[int, float]
     added_kg: float  # standard uncertainty, for not knowing when between them the fuel was burnt
+    average: Average | None = None  # in a seaway; the stock has it
+
+
+def _averaged(read: Position, fuel: str, average: Average) -> Position:
+    """The scatter of the stocktakes gives way to that of the line."""
+    errors_kg = {source: -kg for source, kg in read.stock_kg.errors.items() if source.component in _SCATTER}
+    name = f"average at {read.time_s}"
+    errors_kg[Source("slosh", fuel, name)] = average.scatter_kg
+    errors_kg[Source("boundary", fuel, name)] = average.bend_kg
+    stock_kg = read.stock_kg + Sum.of(fuel, [Term(average.added_kg, errors_kg, None, {})])
+    return replace(read, stock_kg=stock_kg, average=average)
 
 
 class FuelBook:
@@ -53,8 +68,9 @@ class FuelBook:
         burning: Burning,
         gap_s: int,
         testimony: FuelTestimony | None = None,
+        state: FuelState | None = None,
     ) -> None:
-        """`marks` are the stocktakes that lie in no operation."""
+        """`marks` are the stocktakes that lie in no operation. `state` is the fuel's at the cut."""
         self.fuel, self.stock, self.marks, self.operations = stock.fuel, stock, marks, operations
         self.events, self.tanks, self.gap_s = events, tanks, gap_s
         self.time_s: Ints = stock.time_s[marks]
@@ -62,7 +78,9 @@ class FuelBook:
         self._starts_s = np.array([event.start_s for event in events], dtype=np.float64)
         self._lengths_s = np.array([event.end_s for event in events]) - self._starts_s
         self._base_c = tanks[0].series.base_c
+        self._recent = state.recent if state else []
         self._positions: dict[int, Position] = {}
+        self._averages: dict[int, Average | None] = {}
 
     @cached_property
     def burnt_kg(self) -> Floats:
@@ -122,13 +140,55 @@ class FuelBook:
         )
         return how, burnt_kg * math.sqrt(along * (1 - along) / 3)
 
-    def position(self, time_s: int) -> Position:
-        """For a time that the book `reaches`. Between stocktakes, burning is taken as even."""
-        if time_s in self._positions:
-            return self._positions[time_s]
-        low = min(max(int(np.searchsorted(self.time_s, time_s, side="right")) - 1, 0), len(self.time_s) - 2)
+    def _between(self, time_s: int) -> tuple[int, float]:
+        """The mark before, and how far along the time is to the next."""
+        low = min(max(int(self.time_s.searchsorted(time_s, side="right")) - 1, 0), len(self.time_s) - 2)
         from_s, to_s = self.time_s[low : low + 2].tolist()
-        along = (time_s - from_s) / (to_s - from_s)
+        return low, (time_s - from_s) / (to_s - from_s)
+
+    @cached_property
+    def _scatter_kg(self) -> Floats:
+        """At each mark; nothing at one that was taken by hand."""
+        return np.asarray((self.stock.random_kg * ~self.stock.sounded)[self.marks])
+
+    @cached_property
+    def _curve(self) -> BurnCurve:
+        before = [scan._replace(burnt_kg=scan.burnt_kg + self.burnt_kg[0]) for scan in self._recent]
+        return BurnCurve(self.time_s, self.burnt_kg, self._scatter_kg, before)
+
+    def scans_before(self, time_s: int) -> list[RecentScan]:
+        """What must be carried across a cut at that stocktake."""
+        return self._curve.before(time_s, self.burnt_kg[self.time_s.searchsorted(time_s)])
+
+    def _average(self, time_s: int) -> Average | None:
+        if time_s not in self._averages:
+            low, along = self._between(time_s)
+            around, weights, average = slice(low, low + 2), np.array([1 - along, along]), None
+            # In a calm, the gauges' repeatability is all the scatter there is.
+            sloshing = self._scatter_kg[around] > REPEATABILITY * self.stock.standard_kg[self.marks[around]]
+            if (
+                0 <= along <= 1
+                and sloshing[weights > 0].any()
+                and self._scatter_kg[around][weights > 0].all()
+            ):
+                random_kg = math.hypot(*weights * self._scatter_kg[around])
+                average = self._curve.average(time_s, float(weights @ self.burnt_kg[around]), random_kg)
+            self._averages[time_s] = average
+        return self._averages[time_s]
+
+    def position(self, time_s: int) -> Position:
+        """For a time that the book `reaches`: the stock `as_read`, or in a seaway its average."""
+        if time_s not in self._positions:
+            position = self.as_read(time_s)
+            if average := self._average(time_s):
+                position = _averaged(position, self.fuel, average)
+            self._positions[time_s] = position
+        return self._positions[time_s]
+
+    def as_read(self, time_s: int) -> Position:
+        """By the stocktakes next to that time. Between them, burning is taken as even."""
+        low, along = self._between(time_s)
+        from_s, to_s = self.time_s[low : low + 2].tolist()
         how, added_kg = self._doubt(time_s, low, along)
         along = min(max(along, 0), 1)
         around = zip(self.stock.moment[self.marks[low : low + 2]].tolist(), (1 - along, along), strict=True)
@@ -142,8 +202,7 @@ class FuelBook:
         if added_kg:
             doubt = Term.stated(0, Source("boundary", self.fuel, str(time_s)), added_kg)
             parts.append((Sum.of(self.fuel, [doubt]), 1))
-        self._positions[time_s] = Position(time_s, Sum.weighted(parts), how, moments, added_kg)
-        return self._positions[time_s]
+        return Position(time_s, Sum.weighted(parts), how, moments, added_kg)
 
     def events_between(self, start_s: int, end_s: int) -> list[tuple[Event, float]]:
         """Each with the share of it that falls in the interval."""
@@ -167,6 +226,10 @@ class FuelBook:
         near = slice(max(low - 1, 0), high + 1)
         steps_kg = np.diff(np.interp(times_s, self.time_s[near], self.burnt_kg[near])).tolist()
         mixes, found = self.burning.mixes[first:end], dict[str, float]()
+        for time_s, sign in ((start_s, 1), (end_s, -1)):
+            if average := self._average(time_s):
+                mixes.append(self.burning.up_to(time_s) or self.burning.mixes[0])
+                steps_kg.append(sign * average.added_kg)
         kg_m3 = {
             id_: batches[id_].density_at(self._base_c) - buoyancy_kg_m3(basis) for id_ in set().union(*mixes)
         }

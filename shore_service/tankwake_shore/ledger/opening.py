@@ -4,6 +4,8 @@ A cut is a stocktake of every fuel that no operation and no rise or fall spans; 
 it begins with the readings of that stocktake.
 """
 
+from typing import NamedTuple
+
 from pydantic import Field
 
 from ..documents import Document
@@ -50,12 +52,21 @@ class Low(Document):
     random_kg: float
 
 
+class RecentScan(NamedTuple):
+    """A stocktake shortly before the cut, which a stock after it may be averaged with."""
+
+    at: int
+    burnt_kg: float  # by then, less that by the cut
+    random_kg: float
+
+
 class FuelState(Document):
     noted: bool  # a note or a declaration has said what this grade is made of
     shown_aboard: bool  # by a note or a report
     burnt_mix: Mix
     rise_lows: list[Low]
     fall_lows: list[Low]
+    recent: list[RecentScan] = Field(default_factory=list)
     reported: TankState | None = None  # its reported ROB, taken as one tank
 
 

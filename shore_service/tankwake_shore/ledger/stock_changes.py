@@ -38,7 +38,7 @@ def curves_of(book: FuelBook, limit: BurnLimit, state: FuelState | None = None) 
 
 def _sized(book: FuelBook, first: int, last: int, sign: int) -> dict[str, Any]:
     from_s, to_s = book.time_s[[first, last]].tolist()
-    change_kg = book.position(to_s).stock_kg - book.position(from_s).stock_kg
+    change_kg = book.as_read(to_s).stock_kg - book.as_read(from_s).stock_kg
     change_kg -= Sum.weighted((event.amount_kg, share) for event, share in book.events_between(from_s, to_s))
     before, after = book.marks[[first, last]]
     tanks = book.stock.tanks_kg.items()

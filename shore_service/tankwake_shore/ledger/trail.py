@@ -49,6 +49,8 @@ class Boundary(BaseModel):
     how: How
     added_expanded_uncertainty_t: float  # for lying between stocktakes
     stocktakes: list[Stocktake]
+    averaged_h: int = 0  # in a seaway, the stock is an average over so many hours on each side
+    averaged_t: float = 0  # which adds this to what the stocktakes give
 
 
 class EventLine(BaseModel):
@@ -112,6 +114,8 @@ def boundary(evidence: Evidence, fuel: str, position: Position) -> Boundary:
         how=position.how,
         added_expanded_uncertainty_t=COVERAGE_FACTOR * position.added_kg / 1000,
         stocktakes=[_stocktake(evidence, at, holding(at), weight) for at, weight in position.moments.items()],
+        averaged_h=position.average.hours if position.average else 0,
+        averaged_t=position.average.added_kg / 1000 if position.average else 0,
     )
 
 
