@@ -115,7 +115,7 @@ def check_loader(shore, chance, days):
         assert [finding.key for finding in history.book_findings()] == [
             finding.key for finding in whole.books.findings
         ]
-        assert history.joined(None, None)
+        assert history.sketches(None, None)
         return history.checkpoints.times_s
 
 
@@ -170,10 +170,11 @@ def test_a_short_period_loads_only_the_evidence_around_it_and_the_trail_pages_th
             assert (page.total, page.offset) == (due.total, due.offset)
             assert [reading.seq for reading in page.readings] == [reading.seq for reading in due.readings]
         summary, due = (
-            standing_from(history.latest(), history.book_findings(), history.report),
+            standing_from(history.latest(), history.book_findings(), history.unreplayed_report),
             standing_of(whole, Factors()),
         )
         assert (summary.year.start, summary.findings_by_kind) == (due.year.start, due.findings_by_kind)
+        assert summary.year.co2_expanded_uncertainty_t == pytest.approx(due.year.co2_expanded_uncertainty_t)
         assert [stock.mass_t for stock in summary.stock] == pytest.approx(
             [stock.mass_t for stock in due.stock]
         )

@@ -168,6 +168,10 @@ class Factors:
         found: Derived = self._derived[key]
         return found
 
+    def count_as_used(self, keys: Iterable[str]) -> None:
+        """Add the keys that a part of the report drew on, which was worked out apart."""
+        self._used.update(keys)
+
     def used(self) -> FactorUse:
         used = [self._factors[key] for key in sorted(self._used)]
         return FactorUse(

@@ -220,9 +220,14 @@ def period_account(evidence: Evidence, start_s: int, end_s: int) -> Account:
     )
 
 
-def days(evidence: Evidence, start_s: int, end_s: int) -> list[Account]:
-    """By UTC day; the first and the last may be parts of one."""
+def check_days(start_s: int, end_s: int) -> None:
+    """Raise `InputError` if the period has too many days to list."""
     if end_s - start_s > MAX_DAYS * _DAY_S:
         raise InputError(f"at most {MAX_DAYS} days can be listed at once")
+
+
+def days(evidence: Evidence, start_s: int, end_s: int) -> list[Account]:
+    """By UTC day; the first and the last may be parts of one."""
+    check_days(start_s, end_s)
     edges_s = [start_s, *range((start_s // _DAY_S + 1) * _DAY_S, end_s, _DAY_S), end_s]
     return [account(evidence, first_s, last_s) for first_s, last_s in pairwise(edges_s)]

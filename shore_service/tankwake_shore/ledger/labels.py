@@ -12,7 +12,8 @@ from .finding import Finding
 _MISSED_ROUND_S = 20 * 3600
 
 
-def _carried_since(evidence: Evidence, fuel: str, moments: Mapping[int, float]) -> dict[str, int]:
+def carried_since(evidence: Evidence, fuel: str, moments: Mapping[int, float]) -> dict[str, int]:
+    """When each tank was last sounded that missed the round at these stocktakes."""
     return {
         series.tank.id: int(series.read_s[moment])
         for series in evidence.tanks
@@ -24,18 +25,16 @@ def _carried_since(evidence: Evidence, fuel: str, moments: Mapping[int, float]) 
 
 
 def labels_of(
-    first: Evidence,
+    carried_at_start: Mapping[str, Mapping[str, int]],
     last: Evidence,
     fuels: Mapping[str, FuelAccount],
     start_s: int,
     end_s: int,
     reported_robs: int,
 ) -> Iterator[Finding]:
-    """`first` is the evidence around the period's start, and `last` that around its end."""
+    """`carried_at_start` has `carried_since` by fuel. `last` is the evidence around the period's end."""
     for fuel, account in fuels.items():
-        since_s = _carried_since(last, fuel, account.closing.moments) | _carried_since(
-            first, fuel, account.opening.moments
-        )
+        since_s = {**carried_since(last, fuel, account.closing.moments), **carried_at_start[fuel]}
         if since_s:
             tanks = ", ".join(f"{tank} (sounded {readable(read_s)})" for tank, read_s in since_s.items())
             message = f"the opening or closing stock of {fuel} carries these tanks forward as idle: {tanks}"

@@ -62,9 +62,16 @@ def _entered(series: TankSeries, part: slice) -> int:
 
 
 def quality_of(
-    evidence: Evidence, start_s: int, end_s: int, counted_s: tuple[int, int] | None = None
+    evidence: Evidence,
+    start_s: int,
+    end_s: int,
+    counted_s: tuple[int, int] | None = None,
+    replay: bool = True,
 ) -> Quality:
-    """Readings are counted over `counted_s`, both ends included; by default over the period."""
+    """Readings are counted over `counted_s`, both ends included; by default over the period.
+
+    Without `replay`, the gateway's masses are not checked.
+    """
     from_s, to_s = counted_s or (start_s, end_s)
     scans, line_s = evidence.scans, evidence.timeline.time_s
     scans = scans.select(
@@ -98,7 +105,7 @@ def quality_of(
         reported_robs=sum(_entered(tank.series, part) for tank in evidence.books.reported.values()),
         gateways=np.unique(scans.gateway_id).tolist(),
         pack_versions_used=[version for version in np.unique(scans.rows["pack_version"]).tolist() if version],
-        gateway=check_agreement(scans, evidence.publications),
+        gateway=check_agreement(scans, evidence.publications) if replay else Agreement(),
     )
 
 

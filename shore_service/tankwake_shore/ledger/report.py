@@ -17,7 +17,7 @@ from .books import with_remarks
 from .entries import FuelCertificate, Moment
 from .evidence import Evidence
 from .finding import Finding
-from .labels import labels_of
+from .labels import carried_since, labels_of
 from .quality import Quality, quality_of
 from .timeline import HAND_GAP_S
 from .trail import Boundary, EventLine, boundary, event_line
@@ -96,9 +96,9 @@ class Day(BaseModel):
 
 
 def _line(
-    first: Evidence, last: Evidence, found: FuelAccount, events: list[EventLine], factors: Factors
+    opening: Boundary, last: Evidence, found: FuelAccount, events: list[EventLine], factors: Factors
 ) -> FuelLine:
-    uncertainty = uncertainty_of(found.burnt_kg, headline=first.ship.uncertainty_method)
+    uncertainty = uncertainty_of(found.burnt_kg, headline=last.ship.uncertainty_method)
     shares = {batch.id: share for batch, share in found.shares}
 
     def total_t(*kinds: str) -> float:
@@ -134,7 +134,7 @@ def _line(
             )
             for batch, kg in found.batches_kg
         ],
-        opening=boundary(first, found.fuel, found.opening),
+        opening=opening,
         closing=boundary(last, found.fuel, found.closing),
         events=events,
     )
@@ -149,7 +149,7 @@ def period_of(evidence: Evidence, start_s: int | None, end_s: int | None) -> tup
     return start_s, max(last_s, start_s) if end_s is None else end_s
 
 
-def _cut_short(evidence: Evidence, at_s: int, moment: Literal[0, -1]) -> list[Finding]:
+def cut_short(evidence: Evidence, at_s: int, moment: Literal[0, -1]) -> list[Finding]:
     """For a period that was to reach the first or the last reading, and falls well short of it."""
     line = evidence.timeline
     if not len(line):
@@ -181,8 +181,10 @@ class Figures:
     account: Account
     events: Mapping[str, list[EventLine]]  # by fuel
     quality: Quality
-    first: Evidence  # around the period's start
-    last: Evidence  # and around its end
+    openings: Mapping[str, Boundary]
+    carried_at_start: Mapping[str, Mapping[str, int]]  # see `labels`
+    late_start: list[Finding]  # see `cut_short`
+    last: Evidence  # around the period's end
 
 
 def build_report(
@@ -201,38 +203,47 @@ def build_report(
         for fuel, account in whole.fuels.items()
     }
     figures = Figures(
-        whole, events, quality_of(evidence, whole.start_s, whole.end_s, counted_s), evidence, evidence
+        whole,
+        events,
+        quality_of(evidence, whole.start_s, whole.end_s, counted_s),
+        {fuel: boundary(evidence, fuel, account.opening) for fuel, account in whole.fuels.items()},
+        {
+            fuel: carried_since(evidence, fuel, account.opening.moments)
+            for fuel, account in whole.fuels.items()
+        },
+        cut_short(evidence, whole.start_s, 0) if start_s is None else [],
+        evidence,
     )
-    return report_of(figures, start_s, end_s, factors or Factors(), monte_carlo_seed)
+    return report_of(figures, end_s, factors or Factors(), monte_carlo_seed)
 
 
 def report_of(
     figures: Figures,
-    start_s: int | None,
     end_s: int | None,
     factors: Factors,
     monte_carlo_seed: int | None = None,
 ) -> Report:
-    """The report of a period's figures. `start_s` and `end_s` are as they were asked for."""
-    found, first, last = figures.account, figures.first, figures.last
-    labels = labels_of(first, last, found.fuels, found.start_s, found.end_s, figures.quality.reported_robs)
+    """The report of a period's figures. `end_s` is as it was asked for."""
+    found, last = figures.account, figures.last
+    labels = labels_of(
+        figures.carried_at_start, last, found.fuels, found.start_s, found.end_s, figures.quality.reported_robs
+    )
     report = Report(
-        ship_id=first.ship.id,
+        ship_id=last.ship.id,
         start=found.start_s,
         end=found.end_s,
-        mass_basis=first.ship.mass_basis,
+        mass_basis=last.ship.mass_basis,
         factor_set=default_factors().id,
         blockers=found.blockers,
         findings=[*(one for one in found.findings if not one.blocking), *with_remarks(labels, last.entries)],
         quality=figures.quality,
     )
-    if start_s is None:
-        report.findings += _cut_short(first, found.start_s, 0)
+    report.findings += figures.late_start
     if end_s is None:
-        report.findings += _cut_short(last, found.end_s, -1)
+        report.findings += cut_short(last, found.end_s, -1)
     for fuel, one in found.fuels.items():
         try:
-            report.fuels.append(_line(first, last, one, figures.events[fuel], factors))
+            report.fuels.append(_line(figures.openings[fuel], last, one, figures.events[fuel], factors))
         except NotEstimatedError as error:
             message = f"{fuel} has no carbon factor ({error}); give its carbon content or a certificate"
             report.blockers.append(Finding.of("no_factor", fuel, found.start_s, found.end_s, message))
@@ -242,7 +253,7 @@ def report_of(
     if not report.blockers:
         total_kg = found.co2_kg(factors) or Sum()
         uncertainty = report.uncertainty = uncertainty_of(
-            total_kg, monte_carlo_seed, first.ship.uncertainty_method
+            total_kg, monte_carlo_seed, last.ship.uncertainty_method
         )
         report.co2_t, report.co2_expanded_uncertainty_t = total_kg.value / 1000, uncertainty.expanded_t
         report.uncertainty_method, report.budget = uncertainty.method, uncertainty.budgets[uncertainty.method]

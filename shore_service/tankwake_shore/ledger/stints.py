@@ -1,10 +1,12 @@
 """The figures from one cut to the next, kept so that a long period need not read all its readings."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 from pydantic import BaseModel
 
 from ..metrology.budget import COVERAGE_FACTOR
-from ..metrology.propagation import Source, Term
+from ..metrology.propagation import Source, Sum, Term
 from .account import unknown_tank_numbers
 from .batches import Batch
 from .entries import Moment
@@ -14,6 +16,9 @@ from .quality import Quality, quality_of
 from .trail import EventLine, event_line
 
 _TRACE_STEP_S = 6 * 3600
+
+# The stock every few hours, for a chart: time, tonnes, expanded uncertainty, and whether a gap follows.
+Trace = list[tuple[int, float, float, bool]]
 
 
 class KeptTerm(BaseModel):
@@ -42,6 +47,22 @@ class KeptTerm(BaseModel):
         return Term(self.mass_kg, dict(self.errors_kg), self.stocktake, self.components_kg)
 
 
+class KnownTerms:
+    """Makes one term again of a reading that several stints have each worked out, so that it can cancel."""
+
+    def __init__(self, fuel: str) -> None:
+        self._fuel, self._known = fuel, dict[Hashable, Term]()
+
+    def summed(self, weighted: Iterable[tuple[Term, float]]) -> Sum:
+        """The sum of the terms, each times its weight."""
+        weights: dict[tuple[str, Term], float] = {}
+        for term, weight in weighted:
+            alike = (term.stocktake, frozenset(term.errors_kg), round(term.mass_kg))
+            key = (self._fuel, self._known.setdefault(alike, term))
+            weights[key] = weights.get(key, 0.0) + weight
+        return Sum(weights) * 1
+
+
 class KeptEvent(BaseModel):
     line: EventLine  # of the whole event
     share: float  # that falls in the stint
@@ -52,8 +73,7 @@ class FuelStint(BaseModel):
     events: list[KeptEvent]
     batches_kg: dict[str, float]
     doubts: list[KeptTerm]
-    # The stock every few hours, for a chart: time, tonnes, expanded uncertainty, and whether a gap follows.
-    trace: list[tuple[int, float, float, bool]]
+    trace: Trace
 
 
 class Stint(BaseModel):
@@ -65,7 +85,30 @@ class Stint(BaseModel):
     unknown_tanks: list[int]
 
 
-def _trace(book: FuelBook, start_s: int, end_s: int) -> list[tuple[int, float, float, bool]]:
+class _Mark(BaseModel):
+    id: str
+    kind: str
+    measured: bool
+    start: Moment
+    end: Moment
+
+
+class _MarkedEvent(BaseModel):
+    line: _Mark
+
+
+class _FuelSketch(BaseModel):
+    events: list[_MarkedEvent]
+    trace: Trace
+
+
+class Sketch(BaseModel):
+    """The part of a `Stint` that a chart shows, which is far quicker to read."""
+
+    fuels: dict[str, _FuelSketch]
+
+
+def _trace(book: FuelBook, start_s: int, end_s: int) -> Trace:
     stock, gaps = book.stock, np.append(book.gaps, False)
     inside = (stock.time_s >= start_s) & (stock.time_s <= end_s) & stock.aboard
     turns = np.diff(stock.time_s // _TRACE_STEP_S, prepend=-1) > 0
@@ -75,8 +118,10 @@ def _trace(book: FuelBook, start_s: int, end_s: int) -> list[tuple[int, float, f
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def stint_of(evidence: Evidence, start_s: int, end_s: int, counted_s: tuple[int, int]) -> Stint:
-    """Of every fuel, blocked or not. Readings are counted over `counted_s`, both ends included."""
+def stint_of(
+    evidence: Evidence, start_s: int, end_s: int, counted_s: tuple[int, int], replay: bool = True
+) -> Stint:
+    """Of every fuel, blocked or not. `counted_s` and `replay` are as for `quality_of`."""
     books, fuels = evidence.books, {}
     for fuel, book in books.fuels.items():
         if len(book.time_s) < 2:
@@ -100,6 +145,6 @@ def stint_of(evidence: Evidence, start_s: int, end_s: int, counted_s: tuple[int,
         end=end_s,
         fuels=fuels,
         batches=[books.batches[batch] for batch in burnt],
-        quality=quality_of(evidence, start_s, end_s, counted_s),
+        quality=quality_of(evidence, start_s, end_s, counted_s, replay),
         unknown_tanks=unknown_tank_numbers(evidence, start_s, end_s),
     )

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 
 from ..presentation.verdicts import year_verdicts
 from ..presentation.voyage_tables import compliance_tables, factors_table
-from ..services.emissions import emissions_of, year_shown
+from ..services.emissions import emissions_in, year_shown
 from ..services.history import History
 from ..services.ships import get_ship
 from ..voyages.report import YearReport
@@ -35,7 +35,8 @@ def _trend(year: YearReport) -> Chart | None:
 def compliance_page(
     request: Request, work: ReadingDep, ship_id: str, start: str = "", end: str = "", year: str = ""
 ) -> Response:
-    report = emissions_of(work, ship_id, start, end, year_shown(History(work, ship_id), start, end, year))
+    history = History(work, ship_id)
+    report = emissions_in(history, start, end, year_shown(history, start, end, year))
     return page(
         request,
         "compliance.html",

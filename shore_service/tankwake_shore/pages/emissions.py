@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from ..errors import InputError
 from ..presentation.voyage_tables import basis_of, change_tables, emission_tables, factors_table
-from ..services.emissions import change_of, emissions_of, parse_interval, year_shown
+from ..services.emissions import change_of, emissions_in, parse_interval, year_shown
 from ..services.history import History
 from ..services.ships import get_ship
 from ..services.shore import Work
@@ -28,7 +28,8 @@ router = APIRouter()
 def emissions_page(
     request: Request, work: ReadingDep, ship_id: str, start: str = "", end: str = "", year: str = ""
 ) -> Response:
-    report = emissions_of(work, ship_id, start, end, year_shown(History(work, ship_id), start, end, year))
+    history = History(work, ship_id)
+    report = emissions_in(history, start, end, year_shown(history, start, end, year))
     tables = [*emission_tables(report), factors_table(report.factors)]
     ship = get_ship(work, ship_id)
     return page(request, "emissions.html", ship=ship, report=report, basis=basis_of(report), tables=tables)

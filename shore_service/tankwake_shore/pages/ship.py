@@ -22,8 +22,8 @@ router = APIRouter()
 def overview(request: Request, work: ReadingDep, ship_id: str, start: str = "", end: str = "") -> Response:
     start_s, end_s = optional_time(start, "From"), optional_time(end, "To")
     history = History(work, ship_id)
-    report, long = history.report(start_s, end_s), history.joined(start_s, end_s)
-    evidence = long.last if long else history.evidence(start_s, end_s)
+    report, sketches = history.report(start_s, end_s), history.sketches(start_s, end_s)
+    evidence = history.closing_evidence(start_s, end_s)
     shown_s, time_s = (start_s or 0, LAST_S if end_s is None else end_s), evidence.timeline.time_s
     read = np.flatnonzero((time_s >= shown_s[0]) & (time_s <= shown_s[1]))
     at_tanks = read[evidence.timeline.at_tanks[read]]
@@ -39,8 +39,8 @@ def overview(request: Request, work: ReadingDep, ship_id: str, start: str = "", 
         report=report,
         robs=last_stocks(evidence, shown_s[1]),
         fuels=list(evidence.books.fuels),
-        plots=stint_plots(long.stints, report.blockers + report.findings)
-        if long
+        plots=stint_plots(sketches, report.blockers + report.findings)
+        if sketches
         else stock_plots(evidence.books, *shown_s),
         gateways=gateway_states(work, ship_id),
         expiring=expiring_tables(work, ship_id),

@@ -11,7 +11,7 @@ from ..errors import NotFoundError
 from ..presentation import voyage_tables as tables
 from ..presentation.cells import text_of
 from ..services import voyages
-from ..services.emissions import period_asked, report_from, voyage_report, year_shown
+from ..services.emissions import emissions_in, period_asked, voyage_report, year_shown
 from ..services.history import History
 from ..services.overrides import factors_of
 from ..services.ships import get_ship
@@ -19,7 +19,6 @@ from ..services.shore import Work
 from ..times import iso
 from ..voyages.fields import STRETCH_FIELDS, from_fields, to_fields
 from ..voyages.ports import named
-from ..voyages.positions import propose
 from ..voyages.purposes import PURPOSES
 from ..voyages.report import EmissionsReport
 from ..voyages.voyage import Voyage
@@ -94,20 +93,19 @@ def voyages_page(
 ) -> Response:
     history, latest = History(work, ship_id), voyages.latest_voyages(work, ship_id)
     year = year_shown(history, start, end, year)
-    evidence = history.evidence(*period_asked(start, end, year))
     report, in_force = (
-        report_from(work, evidence, start, end, year),
+        emissions_in(history, start, end, year),
         [one.voyage for one in latest if not one.withdrawn],
     )
     return page(
         request,
         "voyages.html",
-        ship=evidence.ship,
+        ship=history.ship,
         report=report,
         tables=tables.voyage_tables(report),
         calls=tables.calls_table(in_force),
         latest=latest,
-        proposals=propose(evidence.scans, in_force, factors_of(work, ship_id)),
+        proposals=voyages.proposals_of(work, ship_id, *period_asked(start, end, year)),
     )
 
 
@@ -120,7 +118,7 @@ def new_voyage(request: Request, work: ReadingDep, ship_id: str, proposal: int |
         if known:
             rows[0]["start"] = to_fields(known[-1].stretches[-1])["end"]
         return _form(request, work, ship_id, {"from_port": known[-1].to_port} if known else {}, rows)
-    found = next((one for one in voyages.proposals_of(work, ship_id) if one.start == proposal), None)
+    found = voyages.proposal_at(work, ship_id, proposal)
     if found is None:
         raise NotFoundError("that voyage is no longer proposed")
     values = {"from_port": next((one.to_port for one in known if one.end == found.start), "")}

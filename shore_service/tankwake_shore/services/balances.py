@@ -12,11 +12,9 @@ from ..compliance.fueleu import FuelEu
 from ..compliance.pools import ROUNDING_T, BalanceT, Name, Pool, shared_out
 from ..documents import Document, validate
 from ..errors import ConflictError, ForbiddenError, InputError, NotFoundError
-from ..voyages.report import period_in_year
-from ..voyages.spans import new_year_s
 from .claims import changed_claims, claims_for, claims_of, log_claims
-from .emissions import report_of
-from .ledger import evidence_of
+from .history import History
+from .kept_emissions import year_emissions
 from .shore import Work
 
 
@@ -33,10 +31,8 @@ class PoolRequest(Document):
 
 def _fueleu(work: Work, ship_id: str, claims: Claims) -> FuelEu | str:
     """The year's result under these claims, or why it has no balance."""
-    evidence = evidence_of(work, ship_id, new_year_s(claims.year), new_year_s(claims.year + 1))
     every_year = claims_of(work, ship_id) | {claims.year: claims}
-    period_s = period_in_year(evidence, claims.year)
-    report = report_of(work, evidence, *period_s, cross_checks=False, claims=every_year)
+    report = year_emissions(History(work, ship_id), claims.year, every_year)
     for year in report.years:
         if year.id == claims.year:
             return year.fueleu if year.fueleu.balance_g.complete else year.fueleu.balance_g.missing[0]

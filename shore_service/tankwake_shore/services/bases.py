@@ -1,19 +1,15 @@
 """What a ship's books rest on, in a form that is cheap to compare for a whole fleet."""
 
 from collections.abc import Collection
-from functools import cache
-from importlib.metadata import version
 from typing import NamedTuple
 
 from sqlmodel import col, func, select
 
-from ..ledger.report import METHOD_VERSION
 from ..storage.models.gateways import Gateway
 from ..storage.models.packs import Pack
 from ..storage.models.ships import Change, Ship
+from .release import release_mark
 from .shore import Work
-
-_LAYOUT = 3  # rises when `Standing`, `YearFigures`, `YearBasis` or `Concern` changes
 
 
 class Basis(NamedTuple):
@@ -27,11 +23,6 @@ class Basis(NamedTuple):
         return settings.split("/")[:2] == self.settings.split("/")[:2]
 
 
-@cache
-def _release() -> str:
-    return f"{_LAYOUT} {version('tankwake')}/{METHOD_VERSION}"
-
-
 def bases_of(work: Work, ship_ids: Collection[str] | None = None) -> dict[str, Basis]:
     """By ship; of all of them unless some are named."""
     due = (Pack.ship_id == Ship.id, Pack.fate == "", Pack.due_s <= work.now_s)
@@ -43,6 +34,6 @@ def bases_of(work: Work, ship_ids: Collection[str] | None = None) -> dict[str, B
     )
     rows = work.session.exec(query if ship_ids is None else query.where(col(Ship.id).in_(ship_ids)))
     return {
-        ship_id: Basis(f"{_release()}/{change}/{pack}", int(records or 0))
+        ship_id: Basis(f"{release_mark()}/{change}/{pack}", int(records or 0))
         for ship_id, change, pack, records in rows
     }

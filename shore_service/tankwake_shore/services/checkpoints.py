@@ -7,13 +7,10 @@ since voids those that rest on its date.
 import hashlib
 import json
 import logging
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from functools import cache
-from importlib.metadata import version
 from itertools import takewhile
-from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
 from sqlalchemy import exc
@@ -22,19 +19,20 @@ from sqlmodel import col, delete, func, insert, or_, select, update
 from ..errors import UnavailableError
 from ..ledger.finding import Finding
 from ..ledger.opening import Opening
-from ..ledger.report import METHOD_VERSION
-from ..ledger.stints import Stint
+from ..ledger.stints import Sketch, Stint
 from ..packs.history import Publication, descriptions, fittings
 from ..ships.description import ShipDescription
-from ..storage.models.checkpoints import Checkpoint, CheckpointBasis
+from ..storage.models.checkpoints import Checkpoint, CheckpointBasis, KeptFiguresRow
 from ..storage.models.gateways import Batch, Gateway
 from ..storage.models.ledger import LedgerEntry
 from ..storage.models.ships import Change
 from ..times import LAST_S
+from .kept_figures import KeptFigures
+from .release import release_mark
 from .shore import Work
 
 FINDINGS = TypeAdapter(list[Finding])
-_LAYOUT = 2  # rises when `Opening` or `Stint` changes
+UNSETTLED_S = LAST_S - 1  # what figures rest on while any later evidence can still change them
 
 _log = logging.getLogger(__name__)
 
@@ -47,17 +45,12 @@ class Basis(BaseModel):
     records: dict[str, int]  # by gateway
 
 
-@cache
-def _release() -> str:
-    return f"{version('tankwake')}/{METHOD_VERSION}/{_LAYOUT}"
-
-
 def _basis(work: Work, ship: ShipDescription, publications: Sequence[Publication]) -> Basis:
     first = [
         (descriptions(publications, tank)[0][1].model_dump_json(), fittings(publications, tank)[0])
         for tank in ship.tanks
     ]
-    undated = repr((_release(), ship.model_dump_json(exclude={"name", "imo"}), first))
+    undated = repr((release_mark(), ship.model_dump_json(exclude={"name", "imo"}), first))
     session = work.session
     return Basis(
         undated=hashlib.sha256(undated.encode()).hexdigest(),
@@ -121,7 +114,9 @@ class Checkpoints:
         ).first()
         self._added: list[Checkpoint] = []
         self._kept = 0  # of those added
-        self.times_s: list[int] = []
+        self._given_up = False  # once storing has failed
+        self._rests_s: dict[int, int] = {}  # by cut
+        changed_s = 0
         if self._stored:
             changed_s = first_change_s(work, ship.id, Basis.model_validate_json(self._stored), self.basis)
             rows = work.session.exec(
@@ -129,8 +124,15 @@ class Checkpoints:
                 .where(self._own)
                 .order_by(col(Checkpoint.at_s))
             )
-            self.times_s = [at_s for at_s, _ in takewhile(lambda row: row[1] < changed_s, rows.all())]
+            self._rests_s = dict(takewhile(lambda row: row[1] < changed_s, rows.all()))
+        self.times_s = list(self._rests_s)
         self._held_until_s = self.times_s[-1] if self.times_s else -1
+        self.figures = KeptFigures(work, ship.id, changed_s, self.rests_until_s)
+
+    def rests_until_s(self, end_s: int | None) -> int:
+        """Evidence dated after this changes nothing of a period that ends then."""
+        index = bisect_left(self.times_s, LAST_S if end_s is None else end_s)
+        return self._rests_s[self.times_s[index]] if index < len(self.times_s) else UNSETTLED_S
 
     def before(self, time_s: int) -> int | None:
         """The time of the last one at or before that time."""
@@ -140,6 +142,7 @@ class Checkpoints:
     def _column(self, name: str, first_s: int, last_s: int) -> list[str]:
         span = col(Checkpoint.at_s).between(first_s, min(last_s, self._held_until_s))
         query = select(getattr(Checkpoint, name)).where(self._own, span).order_by(col(Checkpoint.at_s))
+        query = query.where(Checkpoint.findings != "[]") if name == "findings" else query
         added = [getattr(row, name) for row in self._added if first_s <= row.at_s <= last_s]
         return [*self._work.session.exec(query), *added]
 
@@ -151,10 +154,14 @@ class Checkpoints:
         """Those from one of `times_s` to a later one."""
         return [Stint.model_validate_json(text) for text in self._column("stint", from_s + 1, to_s)]
 
+    def sketches(self, from_s: int, to_s: int) -> list[Sketch]:
+        """What a chart needs of the same stints."""
+        return [Sketch.model_validate_json(text) for text in self._column("stint", from_s + 1, to_s)]
+
     def findings(self, from_s: int, to_s: int) -> list[Finding]:
         """Those that begin in these stints, without their remarks."""
         texts = self._column("findings", from_s + 1, to_s)
-        return [finding for text in texts if text != "[]" for finding in FINDINGS.validate_json(text)]
+        return [finding for text in texts for finding in FINDINGS.validate_json(text)]
 
     def listed(self, tank_id: str) -> list[int]:
         """How many readings the tank has in the stint that ends at each of `times_s`."""
@@ -164,8 +171,9 @@ class Checkpoints:
         """Take one more, which `keep` will store."""
         self._added.append(row)
         self.times_s.append(row.at_s)
+        self._rests_s[row.at_s] = row.rests_until_s
 
-    def _store(self, work: Work, content: str, rows: list[dict[str, Any]], after_s: int) -> bool:
+    def _store(self, work: Work, content: str) -> bool:
         connection, basis = work.session.connection(), col(CheckpointBasis.ship_id) == self._ship_id
         if self._stored is None:
             connection.execute(insert(CheckpointBasis).values(ship_id=self._ship_id, content=content))
@@ -175,30 +183,36 @@ class Checkpoints:
             .values(content=content)
         ).rowcount:
             return False
-        connection.execute(delete(Checkpoint).where(self._own, col(Checkpoint.at_s) > after_s))
-        connection.execute(insert(Checkpoint), rows)
+        after_s = self._added[self._kept - 1].at_s if self._kept else self._held_until_s
+        if changed := content != self._stored:
+            connection.execute(delete(Checkpoint).where(self._own, col(Checkpoint.at_s) > after_s))
+        last = select(func.coalesce(func.max(Checkpoint.at_s), -1)).where(self._own)
+        # Where another has added some since, these may not follow on them.
+        if (rows := self._added[self._kept :]) and connection.execute(last).scalar() == after_s:
+            connection.execute(insert(Checkpoint), [row.model_dump() for row in rows])
+        self.figures.store(connection, changed)
         return True
 
     def keep(self) -> None:
-        """Store those that were added, unless another has been quicker or the database takes no writes."""
-        if not (rows := [row.model_dump() for row in self._added[self._kept :]]):
+        """Store what was added, unless another has been quicker or the database takes no writes."""
+        if self._given_up or (self._kept == len(self._added) and not self.figures.unstored):
             return
-        after_s = self._added[self._kept - 1].at_s if self._kept else self._held_until_s
-        content = self.basis.model_dump_json()
+        content, self._given_up = self.basis.model_dump_json(), True
         try:
             with (
                 self._work.aside() if self._work.aside else nullcontext(self._work) as work,
                 work.session.begin_nested(),
             ):
-                stored = self._store(work, content, rows, after_s)
+                stored = self._store(work, content)
         except (UnavailableError, exc.DBAPIError) as error:
             _log.info("the checkpoints of ship %s were not stored: %s", self._ship_id, error)
             return
         if stored:
-            self._stored, self._kept = content, len(self._added)
+            self._stored, self._kept, self._given_up = content, len(self._added), False
+            self.figures.unstored.clear()
 
 
 def forget_checkpoints(work: Work, ship_id: str) -> None:
-    """Remove them all. They are made again when they are next needed."""
-    for table in (Checkpoint, CheckpointBasis):
+    """Remove them all, and the kept figures. They are made again when they are next needed."""
+    for table in (Checkpoint, KeptFiguresRow, CheckpointBasis):
         work.session.connection().execute(delete(table).where(col(table.ship_id) == ship_id))

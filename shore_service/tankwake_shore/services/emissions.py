@@ -1,8 +1,7 @@
 """Emissions from a ship's measured fuel, for a period, a voyage or a comparison of two periods."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from ..compliance.claims import Claims
 from ..errors import ConflictError, InputError
 from ..ledger.evidence import Evidence
 from ..times import optional_time, parse_time
@@ -11,6 +10,7 @@ from ..voyages.report import EmissionsReport, build_emissions_report, period_in_
 from ..voyages.spans import new_year_s
 from .claims import claims_of
 from .history import History
+from .kept_emissions import period_emissions, year_emissions
 from .ledger import evidence_of
 from .overrides import factors_of
 from .shore import Work
@@ -37,45 +37,33 @@ def year_shown(history: History, start: str, end: str, year: str) -> str:
     return year if start or end or year else str(history.recent_year() or "")
 
 
-def report_of(
-    work: Work,
-    evidence: Evidence,
-    start_s: int | None,
-    end_s: int | None,
-    *,
-    cross_checks: bool = True,
-    claims: Mapping[int, Claims] | None = None,
-) -> EmissionsReport:
-    """The period's report from the ship's voyages, factors and claims. `claims` stand in for her own."""
-    ship_id = evidence.ship.id
-    claims = claims_of(work, ship_id) if claims is None else claims
-    voyages, factors = voyages_bearing_on(work, ship_id, start_s, end_s, claims), factors_of(work, ship_id)
-    return build_emissions_report(
-        evidence, voyages, factors, start_s, end_s, cross_checks=cross_checks, claims=claims
-    )
-
-
 def report_from(
     work: Work, evidence: Evidence, start: str = "", end: str = "", year: str = ""
 ) -> EmissionsReport:
-    """Without a period, as far as the stock is known."""
-    period_s = period_asked(start, end, year)
+    """From that evidence alone. Without a period, as far as the stock is known."""
+    ship_id, period_s = evidence.ship.id, period_asked(start, end, year)
     if year:
         period_s = period_in_year(evidence, _year(year, "year"))
-    return report_of(work, evidence, *period_s)
+    claims = claims_of(work, ship_id)
+    voyages = voyages_bearing_on(work, ship_id, *period_s, claims)
+    return build_emissions_report(evidence, voyages, factors_of(work, ship_id), *period_s, claims=claims)
+
+
+def emissions_in(history: History, start: str = "", end: str = "", year: str = "") -> EmissionsReport:
+    """The report of the period that a user's words name; without any, as far as the stock is known."""
+    period_s = period_asked(start, end, year)
+    return year_emissions(history, _year(year, "year")) if year else period_emissions(history, *period_s)
 
 
 def emissions_of(work: Work, ship_id: str, start: str = "", end: str = "", year: str = "") -> EmissionsReport:
-    return report_from(work, evidence_of(work, ship_id, *period_asked(start, end, year)), start, end, year)
+    return emissions_in(History(work, ship_id), start, end, year)
 
 
 def voyage_report(work: Work, ship_id: str, number: int) -> EmissionsReport:
     last = history_of(work, ship_id, number)[-1]
     if last.withdrawn:
         raise ConflictError(f"voyage {number} is withdrawn")
-    voyage = last.voyage
-    evidence = evidence_of(work, ship_id, voyage.start, voyage.end)
-    return report_of(work, evidence, voyage.start, voyage.end)
+    return period_emissions(History(work, ship_id), last.voyage.start, last.voyage.end)
 
 
 def parse_interval(

@@ -1,25 +1,29 @@
 """The one loader of a ship's evidence and figures. It reads what a period needs, and no more."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise, takewhile
 
+from pydantic import BaseModel
 from sqlmodel import func, select
 
 from ..audit.readings import listed_times_s
 from ..audit.statement import Basis
 from ..emissions.factors import Factors
 from ..errors import InputError
+from ..ledger.account import Account, account, check_days, period_account
 from ..ledger.books import with_remarks
 from ..ledger.cuts import CUT_EVERY_S, Cutter
 from ..ledger.evidence import Evidence
 from ..ledger.finding import Finding
+from ..ledger.heads import Head, head_of
 from ..ledger.instruments.faults import gathered
-from ..ledger.joining import joined, with_ends
+from ..ledger.joining import joined, tail_of
 from ..ledger.opening import LEAD_S
-from ..ledger.report import Day, Report, build_report, daily, report_of
-from ..ledger.stints import Stint, stint_of
+from ..ledger.report import Day, Figures, Report, build_report, daily, period_of, report_of
+from ..ledger.stints import Sketch, Stint, stint_of
 from ..storage.models.checkpoints import Checkpoint
 from ..storage.models.gateways import Batch
 from ..storage.models.ledger import LedgerEntry
@@ -27,6 +31,7 @@ from ..times import LAST_S, day_of, iso
 from .checkpoints import FINDINGS, Checkpoints
 from .entry_register import ENTRY_REGISTER
 from .gateways import gateways_of
+from .kept_figures import Kind, Model, Period
 from .overrides import factors_of
 from .packs import publications_of
 from .readings import load_scans
@@ -38,7 +43,8 @@ _DAY_S = 86_400
 _AHEAD_S = 6 * _DAY_S  # past a period's end: what is tried first, and is enough for a ship with gauges
 _AT_ONCE_S = 60 * _DAY_S  # of evidence, while checkpoints are made
 SHOWN_WHOLE_S = 400 * _DAY_S  # pages show a longer history year by year
-_JOINED_FROM = 4  # stints; a shorter period is as quickly read whole
+_JOINED_FROM = 5  # cuts; a period with fewer is as quickly read whole
+_DAYS_KEPT_S = 14 * _DAY_S  # together
 
 
 @dataclass(frozen=True)
@@ -47,14 +53,17 @@ class Window:
     until_s: int | None  # how far it was loaded; None if there is no later evidence
 
 
-@dataclass(frozen=True)
-class Joined:
-    """A long period as its stints, with the evidence at its two ends."""
+class _Days(BaseModel):
+    days: list[Day]
+    fuels: list[str]
 
-    first: Evidence
-    stints: list[Stint]
-    last: Evidence
-    findings: list[Finding]
+
+_HEADS, _REPORTS, _DAYS = Kind("head", Head, 24), Kind("report", Report, 32), Kind("days", _Days, 300)
+
+
+def _check_order(start_s: int | None, end_s: int | None) -> None:
+    if start_s is not None and end_s is not None and start_s > end_s:
+        raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
 
 
 class History:
@@ -64,7 +73,8 @@ class History:
         self.work, self.ship = work, get_ship(work, ship_id)
         self.publications = publications_of(work, ship_id)
         self._windows: dict[tuple[int | None, int | None, frozenset[str]], Evidence] = {}
-        self._joins: dict[tuple[int | None, int | None], Joined | None] = {}
+        self._heads: dict[tuple[int | None, int], Head] = {}
+        self._keeping = 0  # how many calls of `kept` are under way
         self._caught_up_s = -1
 
     @cached_property
@@ -150,7 +160,8 @@ class History:
                 span_s = _AT_ONCE_S
             else:
                 span_s *= 4
-        self.checkpoints.keep()
+        if not self._keeping:
+            self.checkpoints.keep()
         return self.checkpoints.before(time_s)
 
     def window(self, cut_s: int | None, end_s: int | None, more_fuels: Collection[str] = ()) -> Window:
@@ -166,8 +177,7 @@ class History:
 
     def evidence(self, start_s: int | None = None, end_s: int | None = None) -> Evidence:
         """Enough for any part of the period."""
-        if start_s is not None and end_s is not None and start_s > end_s:
-            raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
+        _check_order(start_s, end_s)
         return self.window(None if start_s is None else self.cut_before(start_s), end_s).evidence
 
     def latest(self, end_s: int | None = None) -> Evidence:
@@ -186,50 +196,145 @@ class History:
         """Free the evidence that has been loaded, when going from one period to the next."""
         self._windows.clear()
 
-    def _join(self, start_s: int | None, end_s: int | None) -> Joined | None:
-        if end_s is not None and end_s - (start_s or self.dated_s[0]) < _JOINED_FROM * CUT_EVERY_S:
-            return None
+    def kept(self, kind: Kind[Model], period: Period, inputs: object, work_out: Callable[[], Model]) -> Model:
+        """The period's figures as they are kept, or else worked out and kept; see `KeptFigures`."""
+        figures = self.checkpoints.figures
+        if stored := figures.get(kind, {period: inputs}):
+            return stored[period]
+        self._keeping += 1
+        try:
+            figures.put(kind, period, inputs, made := work_out())
+        finally:
+            self._keeping -= 1
+        if not self._keeping:
+            self.checkpoints.keep()
+        return made
+
+    def ending(self, end_s: int | None) -> Evidence:
+        """The evidence around the end of a long period."""
+        return self.window(self.cut_before(LAST_S if end_s is None else end_s - 1), end_s).evidence
+
+    def period_s(self, start_s: int | None, end_s: int | None) -> tuple[int, int]:
+        """An end that is not given is the first, or last, time at which every fuel's stock is known."""
+        _check_order(start_s, end_s)
+        if start_s is not None and end_s is not None:
+            return start_s, end_s
+        last = self.ending(end_s)
+        return period_of(
+            last, last.opening.known_from if start_s is None and last.opening else start_s, end_s
+        )
+
+    def _cuts_within(self, start_s: int | None, end_s: int | None, least: int = _JOINED_FROM) -> list[int]:
+        """None at all if the period is too short to gain by joining."""
+        if end_s is not None and end_s - (start_s or self.dated_s[0]) < (least - 2) * CUT_EVERY_S:
+            return []
         last_cut_s = self.cut_before(LAST_S if end_s is None else end_s - 1) or 0
         cuts_s = [at_s for at_s in self.checkpoints.times_s if (start_s or 0) < at_s <= last_cut_s]
-        if len(cuts_s) <= _JOINED_FROM:
-            return None
-        between, last = (
-            self.checkpoints.stints(cuts_s[0], last_cut_s),
-            self.window(last_cut_s, end_s).evidence,
-        )
-        first_cut_s = None if start_s is None else self.checkpoints.before(start_s)
-        first = self.window(first_cut_s, cuts_s[0], last.books.fuels.keys()).evidence
-        findings = [finding for finding in first.books.findings if finding.start < cuts_s[0]]
-        findings += self.checkpoints.findings(cuts_s[0], last_cut_s)
-        findings += (finding for finding in last.books.findings if finding.start >= last_cut_s)
-        return Joined(first, with_ends(first, between, last, start_s, end_s), last, findings)
+        return cuts_s if len(cuts_s) >= least else []
 
-    def joined(self, start_s: int | None, end_s: int | None) -> Joined | None:
-        """The period as stints; None if it is too short to gain by that."""
-        if (start_s, end_s) not in self._joins:
-            self._joins[start_s, end_s] = self._join(start_s, end_s)
-        return self._joins[start_s, end_s]
+    def _first(self, start_s: int | None, cuts_s: list[int], last: Evidence) -> Evidence:
+        cut_s = None if start_s is None else self.checkpoints.before(start_s)
+        return self.window(cut_s, cuts_s[0], last.books.fuels.keys()).evidence
+
+    def _joined(self, start_s: int | None, end_s: int | None, cuts_s: list[int], replay: bool) -> Figures:
+        last, checkpoints = self.window(cuts_s[-1], end_s).evidence, self.checkpoints
+
+        def work_out() -> Head:
+            between, findings = (
+                checkpoints.stints(cuts_s[0], cuts_s[-1]),
+                checkpoints.findings(cuts_s[0], cuts_s[-1]),
+            )
+            assert last.opening
+            return head_of(
+                self._first(start_s, cuts_s, last), start_s, cuts_s[0], between, findings, last.opening
+            )
+
+        if (period := (start_s, cuts_s[-1])) not in self._heads:
+            self._heads[period] = self.kept(_HEADS, period, list(last.books.fuels), work_out)
+        return joined(self._heads[period], tail_of(last, cuts_s[-1], end_s, replay), last)
+
+    def sketches(self, start_s: int | None, end_s: int | None) -> list[Stint | Sketch]:
+        """A long period's stints, for a chart; none if it is short."""
+        if not (cuts_s := self._cuts_within(start_s, end_s)):
+            return []
+        last, first_s = self.ending(end_s), cuts_s[0]
+        if start_s is None:  # the first checkpoint's stint begins with the readings
+            between: list[Stint | Sketch] = [*self.checkpoints.sketches(-1, cuts_s[-1])]
+        else:
+            begun = stint_of(self._first(start_s, cuts_s, last), start_s, first_s, (start_s, first_s), False)
+            between = [begun, *self.checkpoints.sketches(first_s, cuts_s[-1])]
+        return [*between, tail_of(last, cuts_s[-1], end_s, False)]
+
+    def closing_evidence(self, start_s: int | None, end_s: int | None) -> Evidence:
+        """What the period's report reads of its end: all the period's evidence, if it is short."""
+        return self.ending(end_s) if self._cuts_within(start_s, end_s) else self.evidence(start_s, end_s)
+
+    def account(self, start_s: int, end_s: int, stands_alone: bool = False) -> Account:
+        """The fuel burnt in a part of a period or, with `stands_alone`, as `period_account` gives it."""
+        if cuts_s := self._cuts_within(start_s, end_s):
+            return self._joined(start_s, end_s, cuts_s, False).account
+        return (period_account if stands_alone else account)(self.evidence(start_s, end_s), start_s, end_s)
 
     def report(
         self, start_s: int | None = None, end_s: int | None = None, monte_carlo_seed: int | None = None
     ) -> Report:
         """The period's fuel and CO2. Monte Carlo runs only if given a seed, and reads all the readings."""
-        if monte_carlo_seed is None and (long := self.joined(start_s, end_s)):
-            return report_of(
-                joined(long.first, long.stints, long.last, long.findings),
-                start_s,
-                end_s,
-                self.factors.fresh(),
-            )
-        evidence = self.evidence(start_s, end_s)
-        return build_report(
-            evidence, start_s, end_s, monte_carlo_seed=monte_carlo_seed, factors=self.factors.fresh()
-        )
+
+        def work_out() -> Report:
+            if monte_carlo_seed is None and (cuts_s := self._cuts_within(start_s, end_s)):
+                return report_of(self._joined(start_s, end_s, cuts_s, True), end_s, self.factors.fresh())
+            evidence, factors = self.evidence(start_s, end_s), self.factors.fresh()
+            return build_report(evidence, start_s, end_s, monte_carlo_seed=monte_carlo_seed, factors=factors)
+
+        _check_order(start_s, end_s)
+        # Remarks and factors are not evidence, but each has a line in the log.
+        inputs = (self.checkpoints.basis.change, self.factors.overrides, monte_carlo_seed)
+        return self.kept(_REPORTS, (start_s, end_s), inputs, work_out)
+
+    def unreplayed_report(self, start_s: int) -> Report:
+        """Up to the last stocktake, for a summary: its quality does not check the gateway's newest masses."""
+        if cuts_s := self._cuts_within(start_s, None, least=1):
+            return report_of(self._joined(start_s, None, cuts_s, False), None, self.factors.fresh())
+        return build_report(self.evidence(start_s), start_s, factors=self.factors.fresh())
 
     def days(self, start_s: int | None = None, end_s: int | None = None) -> tuple[list[Day], list[str]]:
         """The period by UTC day, and the fuels that it has books for."""
-        evidence = self.evidence(start_s, end_s)
-        return daily(evidence, start_s, end_s, self.factors.fresh()), list(evidence.books.fuels)
+        start_s, end_s = self.period_s(start_s, end_s)
+        check_days(start_s, end_s)
+        edges_s = [start_s, *range((start_s // _DAYS_KEPT_S + 1) * _DAYS_KEPT_S, end_s, _DAYS_KEPT_S), end_s]
+
+        def work_out(evidence: Evidence, period: tuple[int, int]) -> _Days:
+            return _Days(
+                days=daily(evidence, *period, self.factors.fresh()), fuels=list(evidence.books.fuels)
+            )
+
+        parts = self.kept_parts(_DAYS, dict.fromkeys(pairwise(edges_s), self.factors.overrides), work_out)
+        return [day for part in parts for day in part.days], sorted(
+            {fuel for part in parts for fuel in part.fuels}
+        )
+
+    def kept_parts(
+        self,
+        kind: Kind[Model],
+        inputs: Mapping[tuple[int, int], object],
+        work_out: Callable[[Evidence, tuple[int, int]], Model],
+    ) -> list[Model]:
+        """As `kept`, for periods in order of time. Those that are missing share their evidence."""
+        figures, loaded_s, evidence = self.checkpoints.figures, -1, None
+        parts = figures.get(kind, {period: own for period, own in inputs.items()})  # noqa: C416
+        missing = [period for period in inputs if period not in parts]
+        for place, (start_s, end_s) in enumerate(missing):
+            if evidence is None or end_s > loaded_s:
+                if evidence is not None:
+                    self.forget_windows()
+                near = takewhile(lambda period: period[1] <= start_s + _AT_ONCE_S, missing[place:])  # noqa: B023
+                loaded_s = max([end_s, *(period[1] for period in near)])
+                evidence = self.evidence(start_s, loaded_s)
+            parts[start_s, end_s] = work_out(evidence, (start_s, end_s))
+            figures.put(kind, (start_s, end_s), inputs[start_s, end_s], parts[start_s, end_s])
+        if not self._keeping:
+            self.checkpoints.keep()
+        return [parts[period] for period in inputs]
 
     def book_findings(self) -> list[Finding]:
         """Those of the books, over all the ship's life."""

@@ -224,10 +224,10 @@ class Papers:
         )
 
     def _statement(self) -> Statement:
-        if self._frozen and not self._part_s():
+        if not (part_s := self._part_s()):
             return self.view.statement
         basis = self._basis("figures for a part of it but a voyage")
-        return basis.statement(*self._part_s() or self._span_s, cross_checks=False)
+        return basis.statement(*part_s, cross_checks=False)
 
     def monitoring_plan(self) -> MonitoringPlan:
         """With the uncertainty of the report's total."""

@@ -30,6 +30,7 @@ from .entry_register import ENTRY_REGISTER
 from .freezing import basis_of, stored_batches
 from .frozen import get_frozen
 from .history import SHOWN_WHOLE_S, History
+from .kept_emissions import todays_statement
 from .ledger import entries_of
 from .live_readings import live_readings
 from .ships import get_ship
@@ -78,7 +79,7 @@ class ReportView:
 
     @cached_property
     def statement(self) -> Statement:
-        return self.frozen.statement if self.frozen else self.basis.statement(*self._span_s)
+        return self.frozen.statement if self.frozen else todays_statement(self._history, *self._span_s)
 
     @contextmanager
     def _method(self) -> Iterator[Any]:

@@ -25,8 +25,8 @@ from ..storage.models.summaries import ShipYear
 from ..storage.models.voyages import VoyageRow
 from ..times import LAST_S, day_of
 from ..voyages.spans import new_year_s
-from .checkpoints import Basis, first_change_s
-from .emissions import report_from
+from .checkpoints import UNSETTLED_S, Basis, first_change_s
+from .emissions import emissions_in
 from .history import History
 from .periods import period_state
 from .shore import Work
@@ -34,7 +34,6 @@ from .voyages import CALLS_REACH_S
 
 SCANS_WAIT_S = 86_400
 CONCERNS = TypeAdapter(list[Concern])
-_UNSETTLED_S = LAST_S - 1  # any later evidence can still change the year
 # What the log's lines are about, where they change dated evidence or no figure at all.
 _DATED_BY_BOOKS = {*KINDS, "pack", "back table", "table draft", "gateway"}
 
@@ -139,15 +138,14 @@ class _Renewal:
         self, year: int, periods: Sequence[int], before: list[Concern]
     ) -> tuple[YearFigures, list[Concern]]:
         history, closed = self.history, [self._closed_period(period) for period in periods]
-        evidence = history.evidence(new_year_s(year), new_year_s(year + 1))
-        report = report_from(self.work, evidence, year=str(year))
+        report = emissions_in(history, year=str(year))
         # A breach has not cleared just because the ledger is blocked.
         concerns = [*(compliance_concerns(report) if report.years else before), *period_concerns(closed)]
         return year_figures(year, report, history.report(report.start, report.end).quality, closed), concerns
 
     def made(self, year: int, stored: ShipYear | None) -> ShipYear:
         """The year worked out anew. If that fails it has no figures, and says why."""
-        start_s, end_s, rests_until_s = new_year_s(year), new_year_s(year + 1), _UNSETTLED_S
+        start_s, end_s, rests_until_s = new_year_s(year), new_year_s(year + 1), UNSETTLED_S
         periods = {
             period: span_s
             for period, span_s in self.periods_s.items()
@@ -158,7 +156,7 @@ class _Renewal:
         before = [concern for concern in before if concern.kind not in ("changed_period", "not_checked")]
         try:
             figures, concerns = self._figures(year, list(periods), before)
-            rests_until_s = self.history.latest(max(times_s)).needed_until_s(max(times_s)) or _UNSETTLED_S
+            rests_until_s = self.history.latest(max(times_s)).needed_until_s(max(times_s)) or UNSETTLED_S
         except exc.SQLAlchemyError:
             raise
         except Exception as error:  # one year must not hold up the others, or the ship's summary

@@ -19,6 +19,8 @@ from .ships import get_ship
 from .shore import Work
 
 CALLS_REACH_S = 90 * 86_400  # how far from a period a port of call is looked for
+_PROPOSAL_REACH_S = 400 * 86_400  # the longest that a voyage may last
+_READ_APART = 30  # spans of time; the scans of more are quicker to read at once
 
 
 class VoyageRevision(Revised):
@@ -106,6 +108,28 @@ def correct_voyage(
     return VOYAGE_REGISTER.correct(work, ship_id, number, changed, reason)
 
 
-def proposals_of(work: Work, ship_id: str) -> list[Proposal]:
-    voyages = voyages_of(work, ship_id)
-    return propose(load_scans(work, ship_id), voyages.values(), factors_of(work, ship_id))
+def proposals_of(
+    work: Work, ship_id: str, start_s: int | None = None, end_s: int | None = None
+) -> list[Proposal]:
+    """For the time in the period that no voyage covers."""
+    voyages, factors = list(voyages_of(work, ship_id, start_s, end_s).values()), factors_of(work, ship_id)
+    edges_s = [start_s or 0, *(edge for voyage in voyages for edge in (voyage.start, voyage.end))]
+    edges_s.append(LAST_S if end_s is None else end_s)
+    free_s = [
+        (from_s, to_s) for from_s, to_s in zip(edges_s[::2], edges_s[1::2], strict=True) if from_s < to_s
+    ]
+    if len(free_s) > _READ_APART:
+        free_s = [(free_s[0][0], free_s[-1][1])]
+    return [
+        proposal
+        for from_s, to_s in free_s
+        for proposal in propose(load_scans(work, ship_id, from_s, to_s), voyages, factors)
+    ]
+
+
+def proposal_at(work: Work, ship_id: str, start_s: int) -> Proposal | None:
+    """The proposal that starts then, if there still is one."""
+    if not 0 <= start_s <= LAST_S:
+        return None
+    proposals = proposals_of(work, ship_id, start_s, min(start_s + _PROPOSAL_REACH_S, LAST_S))
+    return next((proposal for proposal in proposals if proposal.start == start_s), None)

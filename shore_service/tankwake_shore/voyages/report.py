@@ -1,11 +1,10 @@
 """A period's voyages, emissions and standing under each scheme, all from measured fuel."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pydantic import BaseModel
 
-from ..compliance import activity
 from ..compliance.allowances import UkEts, uk_ets
 from ..compliance.cii import Cii, Eeoi, cii_trend, eeoi
 from ..compliance.claims import Claims, allowed
@@ -15,49 +14,28 @@ from ..compliance.limits import NoxLimit, SulphurCheck, check_sulphur, nox_limit
 from ..compliance.mrv import Mrv, mrv
 from ..compliance.settlement import Standing
 from ..emissions.burnt import Burnt, Figure, not_estimated
-from ..emissions.carbon import co2_t
-from ..emissions.factors import Factors, FactorUse, NotEstimatedError
+from ..emissions.factors import Factors, FactorUse
 from ..emissions.greenhouse import Greenhouse, greenhouse
 from ..emissions.pollutants import Pollutant, pollutants, pollutants_by_nfr
 from ..emissions.species import Species, hydrocarbon_species, pah_species
-from ..ledger.account import Account, period_account
+from ..ledger.account import period_account
 from ..ledger.entries import Moment
 from ..ledger.evidence import Evidence
+from ..ledger.fuel_book import SLACK_S
 from ..ledger.report import period_of
-from ..metrology.uncertainty import Method, uncertainty_of
+from ..metrology.uncertainty import Method
+from ..ships.description import ShipDescription
 from ..times import day_of
 from . import stated
 from .calls import Calls
-from .crosscheck import Comparison, cross_check
+from .legs import Consumption as Consumption
+from .legs import LegReport as LegReport
+from .legs import MeasuredLeg, PeriodTotal, consumption, measured_leg, period_total
 from .metered import with_meters
+from .period_fuel import PeriodFuel
 from .ports import UnknownPort, unknown_ports
-from .spans import PeriodFuel, Span, by_leg, grouped, leg_of, new_year_s, spans_of
-from .voyage import VOYAGE_PHASES, Voyage, VoyagePhase
-
-
-class Consumption(BaseModel):
-    hours: float
-    distance_nm: Figure
-    fuel_t: dict[str, Figure]
-    total_t: Figure
-    co2_t: Figure
-
-
-class LegReport(Consumption):
-    """A voyage as far as it lies in the period or, without a `number`, time outside any voyage."""
-
-    id: str
-    number: int | None
-    start: Moment
-    end: Moment
-    name: str = ""
-    route: str = ""
-    cargo_t: float | None = None
-    cut: bool = False  # by a minute or more, at the period's start or end
-    phases: dict[VoyagePhase, Consumption] = {}
-    eeoi_g_t_nm: Figure | None = None
-    estimates: list[Comparison] = []
-    disagrees: bool = False
+from .spans import Span, by_leg, grouped, leg_of, new_year_s, planned_spans
+from .voyage import Voyage
 
 
 class TrendPoint(BaseModel):
@@ -110,37 +88,14 @@ class EmissionsReport(BaseModel):
     unknown_ports: list[UnknownPort] = []
 
 
-def _consumption(spans: Sequence[Span], burnt: Burnt, factors: Factors) -> Consumption:
-    return Consumption(
-        hours=sum(span.hours for span in spans),
-        distance_nm=activity.distance_nm([leg_of(own) for own in by_leg(spans)]),
-        fuel_t=burnt.tonnes_by_fuel(),
-        total_t=burnt.tonnes(),
-        co2_t=co2_t(burnt, factors),
-    )
+@dataclass(frozen=True)
+class Measuring:
+    """Where a report gets what the ledger says: from the evidence, or from figures that were kept."""
 
-
-def _leg(
-    evidence: Evidence, spans: Sequence[Span], fuel: PeriodFuel, factors: Factors, cross_checks: bool
-) -> LegReport:
-    first, burnt = spans[0], fuel.burnt_in(spans)
-    found = LegReport(
-        **dict(_consumption(spans, burnt, factors)),
-        id=first.leg.id,
-        number=first.number,
-        start=first.start_s,
-        end=spans[-1].end_s,
-    )
-    if voyage := first.voyage:
-        found.name, found.route, found.cargo_t = voyage.name, voyage.route, voyage.cargo_t
-        found.cut = (voyage.end - voyage.start) - (found.end - found.start) >= 60
-        for phase in VOYAGE_PHASES:
-            if own := [span for span in spans if span.stretch and span.stretch.phase == phase]:
-                found.phases[phase] = _consumption(own, fuel.burnt_in(own), factors)
-        found.eeoi_g_t_nm = eeoi(burnt, [leg_of(spans)], factors).g_per_t_nm
-        found.estimates = cross_check(evidence, voyage, spans, burnt, factors) if cross_checks else []
-        found.disagrees = any(one.verdict in ("below", "above") for one in found.estimates)
-    return found
+    ship: ShipDescription
+    total: Callable[[int, int], PeriodTotal]
+    legs: Callable[[Sequence[Sequence[Span]]], list[MeasuredLeg]]  # from the planned spans of each
+    evidence: Callable[[int, int], Evidence]  # asked only for a ship with flow meters
 
 
 @dataclass(frozen=True)
@@ -170,12 +125,12 @@ def _year(
     year: int,
     spans: Sequence[Span],
     fuel: PeriodFuel,
-    evidence: Evidence,
+    measuring: Measuring,
     factors: Factors,
     given: _Entered,
     unknown_ports: Sequence[UnknownPort],
 ) -> YearReport:
-    ship = evidence.ship
+    ship = measuring.ship
     burnt, groups, particulars = fuel.burnt_in(spans), by_leg(spans), ship.particulars
     legs = [leg_of(own) for own in groups]
     entered = [leg for leg in legs if leg.from_port]
@@ -190,9 +145,9 @@ def _year(
     adjustments, shore_power = stated.cii_adjustments(groups, claims, factors), stated.shore_power(groups)
     trend = cii_trend(burnt, legs, particulars, factors, year, adjustments)
     shore_kwh = None if shore_power is None else sum(use.kwh for use in shore_power)
-    by_consumer = with_meters(
-        stated.entered_fuel(groups), evidence, spans, phases_not_under_way(factors, year)
-    )
+    by_consumer, idle = stated.entered_fuel(groups), phases_not_under_way(factors, year)
+    if ship.meters:
+        by_consumer = with_meters(by_consumer, measuring.evidence(start_s, end_s), spans, idle)
     standing = Standing(ship.id, claims or Claims.model_construct(year=year), given.claims.get(year - 1))
     is_year = not standing.is_stated or stated.stands_for_year(year, start_s, end_s, given.voyages.values())
     doubts = _place_notes(spans, given.calls, unknown_ports)
@@ -228,26 +183,28 @@ def _year(
     )
 
 
-def _headline(co2: Figure, whole: Account, factors: Factors, method: Method) -> tuple[Figure, Method]:
-    try:
-        co2_kg = whole.co2_kg(factors) if co2.complete else None
-    except NotEstimatedError:  # a fuel without a factor is aboard, but none of it was burnt
-        co2_kg = None
-    if co2_kg is None:
+def _headline(co2: Figure, whole: PeriodTotal, factors: Factors) -> tuple[Figure, Method]:
+    if not co2.complete:
         return co2, "gum"
-    found = uncertainty_of(co2_kg, headline=method)
-    return replace(co2, u=found.expanded_t / 2), found.method
+    factors.count_as_used(whole.factor_keys)
+    if whole.expanded_t is None:
+        return co2, "gum"
+    return replace(co2, u=whole.expanded_t[0] / 2), whole.expanded_t[1]
 
 
 def period_in_year(evidence: Evidence, year: int) -> tuple[int, int]:
-    """The year as far as the stock is known in it; all of it where the readings reach both its ends."""
+    """The year as far as the stock is known in it; all of it where the readings reach both its ends.
+
+    The evidence may begin at any cut before the year's end.
+    """
     start_s, end_s = new_year_s(year), new_year_s(year + 1)
     first_s, last_s = evidence.span_s or (start_s, end_s)
+    first_s = evidence.opening.known_from if evidence.opening else first_s
     if last_s <= start_s or first_s >= end_s:
         return start_s, end_s
     books = evidence.books.fuels.values()
     return (
-        start_s if all(book.reaches(start_s) for book in books) else max(first_s, start_s),
+        start_s if first_s - SLACK_S <= start_s else first_s,
         end_s if all(book.reaches(end_s) for book in books) else min(last_s, end_s),
     )
 
@@ -266,34 +223,52 @@ def build_emissions_report(
 
     `claims` are by year. Voyages outside the period tell which ports are ports of call.
     """
-    start_s, end_s = period_of(evidence, start_s, end_s)
-    whole = period_account(evidence, start_s, end_s)
-    blockers = [one.message for one in whole.blockers]
-    calls = Calls(voyages.values(), evidence.ship.particulars, factors, stated.exempt_pairs(claims or {}))
-    given = _Entered(voyages, claims or {}, calls)
-    spans = spans_of(evidence, voyages, start_s, end_s, factors, calls)
+    ship = evidence.ship
+    measuring = Measuring(
+        ship,
+        lambda *period_s: period_total(period_account(evidence, *period_s), factors, ship.uncertainty_method),
+        lambda legs: [measured_leg(evidence, spans, factors, cross_checks) for spans in legs],
+        lambda *_: evidence,
+    )
+    return emissions_report(measuring, voyages, factors, *period_of(evidence, start_s, end_s), claims or {})
+
+
+def emissions_report(
+    measuring: Measuring,
+    voyages: Mapping[int, Voyage],
+    factors: Factors,
+    start_s: int,
+    end_s: int,
+    claims: Mapping[int, Claims],
+) -> EmissionsReport:
+    """As `build_emissions_report`, from measurements that may have been kept."""
+    ship, whole = measuring.ship, measuring.total(start_s, end_s)
+    calls = Calls(voyages.values(), ship.particulars, factors, stated.exempt_pairs(claims))
+    given, spans = _Entered(voyages, claims, calls), planned_spans(voyages, start_s, end_s, factors, calls)
+    legs = measuring.legs(by_leg(spans))
+    factors.count_as_used(key for leg in legs for key in leg.factor_keys)
     named = {port for span in spans if span.route for port in (span.route.from_port, span.route.to_port)}
     named |= {port for own in by_leg(spans) if own[0].voyage for port in own[0].voyage.ports}
     unknown = unknown_ports({number: voyage.ports for number, voyage in voyages.items()}, named, factors)
-    fuel = PeriodFuel(spans)
-    blockers = blockers or list(fuel.burnt_in(spans).missing if spans else ["the period is empty"])
-    total = _consumption(spans, Burnt([]) if blockers else fuel.burnt_in(spans), factors)
+    fuel = PeriodFuel([leg.fuel for leg in legs])
+    blockers = whole.blockers or list(fuel.burnt_in(spans).missing if spans else ["the period is empty"])
+    total = consumption(spans, Burnt([]) if blockers else fuel.burnt_in(spans), factors)
     if blockers:
         total.total_t = total.co2_t = not_estimated("the ledger is blocked")
-    headline, method = _headline(total.co2_t, whole, factors, evidence.ship.uncertainty_method)
+    headline, method = _headline(total.co2_t, whole, factors)
     years = {} if blockers else grouped(spans, lambda span: day_of(span.start_s).year)
     return EmissionsReport(
-        ship_id=evidence.ship.id,
+        ship_id=ship.id,
         start=start_s,
         end=end_s,
-        mass_basis=evidence.ship.mass_basis,
+        mass_basis=ship.mass_basis,
         blockers=blockers,
         headline_co2_t=headline,
         headline_method=method,
         total=total,
-        legs=[_leg(evidence, own, fuel, factors, cross_checks) for own in by_leg(spans)],
-        years=[_year(year, own, fuel, evidence, factors, given, unknown) for year, own in years.items()],
-        nox_limits=nox_limits(evidence.ship.particulars, factors),
+        legs=[leg.report for leg in legs],
+        years=[_year(year, own, fuel, measuring, factors, given, unknown) for year, own in years.items()],
+        nox_limits=nox_limits(ship.particulars, factors),
         factors=replace(factors.used(), keys=()),
         unknown_ports=unknown,
     )

@@ -4,14 +4,15 @@ from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from ..emissions.burnt import Burn, Burnt, Leg
+from ..emissions.factor_sets import Factor
 from ..emissions.factors import Factors
 from ..emissions.inputs import Route
 from ..emissions.line_errors import LineErrors
-from ..ledger.account import account
+from ..ledger.account import Account, account
 from ..ledger.evidence import Evidence
 from ..metrology.budget import RECTANGULAR
 from ..metrology.propagation import Sum
@@ -54,15 +55,14 @@ class Span:
         return None if whole_nm is None else whole_nm * self.hours / self.stretch.hours
 
 
-def spans_of(
-    evidence: Evidence,
-    voyages: Mapping[int, Voyage],
-    start_s: int,
-    end_s: int,
-    factors: Factors,
-    calls: Calls | None = None,
+def _sulphur_limits(factors: Factors) -> list[Factor]:
+    return [factors.describe(f"marpol.sulphur.{rest}") for rest in factors.under("marpol.sulphur")]
+
+
+def planned_spans(
+    voyages: Mapping[int, Voyage], start_s: int, end_s: int, factors: Factors, calls: Calls
 ) -> list[Span]:
-    """They cover the period without gap or overlap, so their fuel adds up to the period's."""
+    """The period's spans as yet without their fuel. They cover it without gap or overlap."""
     stretches = sorted(
         ((number, voyage, one) for number, voyage in voyages.items() for one in voyage.stretches),
         key=lambda found: found[2].start,
@@ -70,14 +70,11 @@ def spans_of(
     starts_s = [one.start for _, _, one in stretches]
     cuts_s = {start_s, end_s, *starts_s, *(one.end for _, _, one in stretches)}
     cuts_s |= set(map(new_year_s, range(day_of(start_s).year, day_of(end_s).year + 1)))
-    limits = [factors.describe(f"marpol.sulphur.{rest}") for rest in factors.under("marpol.sulphur")]
-    cuts_s |= {parse_time(one.key.rpartition(".")[2], one.key) for one in limits}
+    cuts_s |= {parse_time(one.key.rpartition(".")[2], one.key) for one in _sulphur_limits(factors)}
     countries = {port[:2] for voyage in voyages.values() for port in voyage.ports}
     for table in ("fueleu.member", "uk.member"):
         rows = (row.split(".") for row in factors.under(table))
         cuts_s |= {parse_time(day, table) for country, day in rows if country in countries}
-    routes = (calls or Calls(voyages.values(), evidence.ship.particulars, factors)).routes
-    limits_pct = sorted({one.value for one in limits if one.value is not None})
     spans: list[Span] = []
     for first_s, last_s in pairwise(sorted(cut for cut in cuts_s if start_s <= cut <= end_s)):
         before = bisect_right(starts_s, first_s)
@@ -89,18 +86,40 @@ def spans_of(
             leg = spans[-1].leg
         else:
             leg = Leg(f"not entered, from {readable(first_s)}")
-        where: dict[str, Any] = {"leg": leg, "day": day_of(first_s)}
-        if voyage and stretch:
-            where |= {"phase": stretch.engine_phase, "port": voyage.port_of(stretch), "eca": stretch.eca}
-            where |= {"route": (route := routes[stretch.start]), "cii_adjustment": stretch.cii_adjustment}
-            if stretch.phase == "anchor" and not route.in_port:  # it may lie outside the port's limits
-                where["port"] = None
-        found = account(evidence, first_s, last_s)
-        pools = (line for fuel in found.fuels.values() for line in pooled(fuel.burns(), limits_pct))
-        lines = [(replace(burn, **where), kg) for burn, kg in pools]
-        blockers = [one.message for one in found.blockers]
-        spans.append(Span(first_s, last_s, leg, number, voyage, stretch, lines, blockers, where.get("route")))
+        route = calls.routes[stretch.start] if stretch else None
+        spans.append(Span(first_s, last_s, leg, number, voyage, stretch, [], [], route))
     return spans
+
+
+def with_fuel(span: Span, burnt: Account, factors: Factors) -> Span:
+    """The span with the lines of fuel from its account."""
+    limits_pct = factors.derived(
+        with_fuel,
+        lambda: sorted({limit.value for limit in _sulphur_limits(factors) if limit.value is not None}),
+    )
+    where: dict[str, Any] = {"leg": span.leg, "day": day_of(span.start_s)}
+    if (voyage := span.voyage) and (stretch := span.stretch) and (route := span.route):
+        where |= {"phase": stretch.engine_phase, "port": voyage.port_of(stretch), "eca": stretch.eca}
+        where |= {"route": route, "cii_adjustment": stretch.cii_adjustment}
+        if stretch.phase == "anchor" and not route.in_port:  # it may lie outside the port's limits
+            where["port"] = None
+    pools = (line for fuel in burnt.fuels.values() for line in pooled(fuel.burns(), limits_pct))
+    lines = [(replace(burn, **where), kg) for burn, kg in pools]
+    return replace(span, lines=lines, blockers=[blocker.message for blocker in burnt.blockers])
+
+
+def spans_of(
+    evidence: Evidence,
+    voyages: Mapping[int, Voyage],
+    start_s: int,
+    end_s: int,
+    factors: Factors,
+    calls: Calls | None = None,
+) -> list[Span]:
+    """They cover the period without gap or overlap, so their fuel adds up to the period's."""
+    calls = calls or Calls(voyages.values(), evidence.ship.particulars, factors)
+    spans = planned_spans(voyages, start_s, end_s, factors, calls)
+    return [with_fuel(span, account(evidence, span.start_s, span.end_s), factors) for span in spans]
 
 
 def grouped(spans: Iterable[Span], key_of: Callable[[Span], Key]) -> dict[Key, list[Span]]:
@@ -114,34 +133,13 @@ def by_leg(spans: Iterable[Span]) -> list[list[Span]]:
     return list(grouped(spans, lambda span: span.leg.id).values())
 
 
-def _burnt(spans: Sequence[Span]) -> Burnt:
+def burnt_in(spans: Sequence[Span]) -> Burnt:
+    """With every correlation that the ledger knows, by the GUM. One blocked span leaves no figure."""
+    if blockers := [message for span in spans for message in span.blockers]:
+        return Burnt([], missing=dict.fromkeys(blockers))
     lines = [line for span in spans for line in span.lines]
     errors = LineErrors.of(kg.errors for _, kg in lines)
     return Burnt((burn for burn, _ in lines), errors if len(errors.source) else None)
-
-
-def _blocked(spans: Sequence[Span]) -> Burnt | None:
-    blockers = [message for span in spans for message in span.blockers]
-    return Burnt([], missing=dict.fromkeys(blockers)) if blockers else None
-
-
-def burnt_in(spans: Sequence[Span]) -> Burnt:
-    """With every correlation that the ledger knows, by the GUM. One blocked span leaves no figure."""
-    return _blocked(spans) or _burnt(spans)
-
-
-class PeriodFuel:
-    """Gives `burnt_in` for many choices of one period's spans, gathering their errors only once."""
-
-    def __init__(self, spans: Sequence[Span]) -> None:
-        self._whole = _burnt(spans)
-        edges = pairwise(accumulate((len(span.lines) for span in spans), initial=0))
-        self._lines = {span.start_s: range(*ends) for span, ends in zip(spans, edges, strict=True)}
-
-    def burnt_in(self, spans: Sequence[Span]) -> Burnt:
-        """The fuel of these spans, given in order of time."""
-        kept = [index for span in spans for index in self._lines[span.start_s]]
-        return _blocked(spans) or self._whole.only(kept)
 
 
 def leg_of(spans: Sequence[Span]) -> Leg:

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..ledger.books import Books
 from ..ledger.evidence import CHANGES
 from ..ledger.finding import Finding
-from ..ledger.stints import Stint
+from ..ledger.stints import Sketch, Stint
 from ..metrology.budget import COVERAGE_FACTOR
 from .charts import Chart, Line, Span, line_chart
 
@@ -76,7 +76,7 @@ def stock_plots(books: Books, from_s: int, to_s: int) -> list[StockPlot]:
     return plots
 
 
-def stint_plots(stints: Sequence[Stint], findings: Sequence[Finding]) -> list[StockPlot]:
+def stint_plots(stints: Sequence[Stint | Sketch], findings: Sequence[Finding]) -> list[StockPlot]:
     """As `stock_plots`, for a long period, from the stock every few hours."""
     plots: list[StockPlot] = []
     for fuel in sorted({fuel for stint in stints for fuel in stint.fuels}):

@@ -109,10 +109,7 @@ def report(
     with reading(data_dir) as work:
         history = History(work, ship_id)
         found = history.report(start_s, end_s, seed if monte_carlo else None)
-        long = history.joined(start_s, end_s)
-        robs = last_stocks(
-            long.last if long else history.evidence(start_s, end_s), LAST_S if end_s is None else end_s
-        )
+        robs = last_stocks(history.closing_evidence(start_s, end_s), LAST_S if end_s is None else end_s)
     result = found.model_dump(mode="json") | {"rob": [rob.model_dump(mode="json") for rob in robs]}
     show(as_json, result, *_text(found, robs, history.ship))
 
