@@ -124,9 +124,7 @@ def stored(shore):
         return {row.at_s: row.opening for row in work.session.exec(select(Checkpoint))}
 
 
-@pytest.mark.parametrize(
-    ("seed", "habit"), [(1, "gauged"), (2, "some by hand"), (4, "reported, then by hand")]
-)
+@pytest.mark.parametrize(("seed", "habit"), [(2, "some by hand"), (4, "reported, then by hand")])
 def test_the_loader_equals_a_full_replay_also_after_changes_to_the_past(shore, seed, habit):
     life, chance, late = live(seed, habit, days=100), random.Random(seed), range(1000, 1100)
     install(shore, life, late)

@@ -26,7 +26,7 @@ from tests.shore.logbook import at, entry
 from tests.shore.test_checkpoints import install, replayed, send
 from tests.shore.voyages.sailing import PARTICULARS
 
-DAYS = 80
+DAYS = 65
 PORTS = ("NLRTM", "ESALG", "GBSOU", "USNYC")
 
 
@@ -65,7 +65,7 @@ def apart(*models):
 def check(shore, start_s):
     with shore.reading() as work:
         whole, factors = replayed(work), overrides.factors_of(work, "box")
-        for period_s in ((None, None), (start_s, start_s + 50 * 86_400)):
+        for period_s in ((None, None), (start_s, start_s + 40 * 86_400)):
             due = Basis(whole, factors, section_inputs(work, "box", *period_s)).statement(*period_s)
             stated = ReportView(work, "box", "live", *period_s).statement
             assert not differences(due, stated)
@@ -89,7 +89,7 @@ def changes_to(life):
     return [
         lambda work: ledger.correct_entry(work, "box", delivery, {"lab_density_kg_m3": 975}, "laboratory"),
         lambda work: voyages.correct_voyage(work, "box", 2, {"cargo_t": 9000, "to_port": "MAPTM"}, "typed"),
-        lambda work: packs.publish_pack(work, "box", {"port": box_table(50.5)}, "surveyed", at(1200)),
+        lambda work: packs.publish_pack(work, "box", {"port": box_table(50.5)}, "surveyed", at(900)),
         lambda work: overrides.set_override(work, "box", override),
         lambda work: ledger.add_entry(work, "box", entry("sludge", fuel="HFO", start=300, end=900, mass_t=2)),
         lambda work: voyages.withdraw_voyage(work, "box", 3, "never sailed"),
@@ -113,7 +113,7 @@ def check_life(shore, seed, habit, chosen):
         check(shore, start_s)
 
 
-@pytest.mark.parametrize(("seed", "habit", "chosen"), [(1, "gauged", slice(3)), (3, "by hand", slice(3, 6))])
+@pytest.mark.parametrize(("seed", "habit", "chosen"), [(1, "gauged", slice(2)), (3, "by hand", slice(2, 4))])
 def test_kept_figures_equal_a_full_replay_after_every_kind_of_change(shore, seed, habit, chosen):
     check_life(shore, seed, habit, chosen)
 

@@ -57,7 +57,7 @@ class KnownTerms:
         """The sum of the terms, each times its weight."""
         weights: dict[tuple[str, Term], float] = {}
         for term, weight in weighted:
-            alike = (term.stocktake, frozenset(term.errors_kg), round(term.mass_kg))
+            alike = (term.stocktake, frozenset(term.errors_kg), round(term.mass_kg, 1))
             key = (self._fuel, self._known.setdefault(alike, term))
             weights[key] = weights.get(key, 0.0) + weight
         return Sum(weights) * 1

@@ -153,6 +153,8 @@ class WeighedTank:
             told = [one for one in series.gradings if one.from_s == at_s]
             mix = next(({one.batch.id: 1.0} for one in reversed(told) if one.batch), mix)
             new = (series.grading_at(at_s).fuel, self._anew(moment, at_s, mix))
+            if (new[1].mass_kg, new[1].errors_kg) == (old[1].mass_kg, old[1].errors_kg):
+                new = (new[0], old[1])  # so that it cancels, and adds no uncertainty
             found.append(
                 Restatement(series.tank.id, at_s, moment, old, new, told[-1].entry if told else None)
             )

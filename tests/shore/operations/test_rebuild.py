@@ -21,11 +21,14 @@ def execute(shore, *statements):
             connection.exec_driver_sql(statement)
 
 
+CACHES = ("ship_summary", "ship_year", "checkpoint_basis", "kept_figures")
+
+
 def rows(shore):
     return {
         name: sorted(found, key=repr)
         for name, found in everything(shore).items()
-        if name not in ("change", "ship_summary", "ship_year")
+        if name not in ("change", *CACHES)
     }
 
 
@@ -43,7 +46,7 @@ def test_a_sound_shore_is_left_as_it_is(shore, eventful, tankwake):
         "rows_wrong": 0,
         "problems": [],
     }
-    assert everything(shore) | {"ship_summary": [], "ship_year": []} == before
+    assert everything(shore) | {table: [] for table in CACHES} == before
     assert "no ship other" in tankwake("rebuild", "other").err
 
 
