@@ -168,7 +168,7 @@ def test_a_short_period_loads_only_the_evidence_around_it_and_the_trail_pages_th
             assert (page.total, page.offset) == (due.total, due.offset)
             assert [reading.seq for reading in page.readings] == [reading.seq for reading in due.readings]
         summary, due = (
-            standing_from(history.latest(), history.book_findings(), history.unreplayed_report),
+            standing_from(history.latest(), history.book_findings(), history.total_from),
             standing_of(whole, Factors()),
         )
         assert (summary.year.start, summary.findings_by_kind) == (due.year.start, due.findings_by_kind)

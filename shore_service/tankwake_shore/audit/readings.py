@@ -13,6 +13,7 @@ from ..arrays import Ints
 from ..errors import NotFoundError
 from ..ledger.entries import Moment
 from ..ledger.evidence import Evidence
+from ..ledger.tanks import TankSeries
 from ..ledger.trail import TankLine, tank_line
 from ..ledger.weighing import WeighedTank
 from ..readings.placing import Placement
@@ -141,16 +142,16 @@ def _listed(evidence: Evidence, tank: WeighedTank, moment: int) -> ListedReading
     return found
 
 
-def _listed_moments(evidence: Evidence, tank: WeighedTank) -> Ints:
-    read = (tank.series.piece >= 0) & ~tank.series.carried
-    if (rows := evidence.scans.readings.get(tank.series.tank.number)) is not None:
+def _listed_moments(evidence: Evidence, series: TankSeries) -> Ints:
+    read = (series.piece >= 0) & ~series.carried
+    if (rows := evidence.scans.readings.get(series.tank.number)) is not None:
         read[evidence.timeline.scan >= 0] |= rows["tank"] != 0
     return np.flatnonzero(read)
 
 
-def listed_times_s(evidence: Evidence, tank_id: str) -> Ints:
+def listed_times_s(evidence: Evidence, series: TankSeries) -> Ints:
     """The times of all the readings that `list_readings` pages through."""
-    return evidence.timeline.time_s[_listed_moments(evidence, _tank(evidence, tank_id))]
+    return evidence.timeline.time_s[_listed_moments(evidence, series)]
 
 
 def list_readings(
@@ -158,7 +159,7 @@ def list_readings(
 ) -> ReadingList:
     """Oldest first, by gauge and by hand. `offset` counts from the first at or after `from_s`."""
     tank, line = _tank(evidence, tank_id), evidence.timeline
-    moments = _listed_moments(evidence, tank)
+    moments = _listed_moments(evidence, tank.series)
     offset += int(np.searchsorted(line.time_s[moments], from_s or 0))
     shown = [_listed(evidence, tank, moment) for moment in moments[offset : offset + limit].tolist()]
     return ReadingList(total=len(moments), offset=offset, readings=shown)

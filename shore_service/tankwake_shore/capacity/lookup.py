@@ -29,7 +29,7 @@ class Volume:
 
 
 def _place(axis: Floats, at: Floats) -> tuple[Ints, Floats, Floats]:
-    index = np.searchsorted(axis[1:-1], at, side="right")
+    index = axis[1:-1].searchsorted(at, side="right")
     step = (axis[1:] - axis[:-1])[index]
     return index, (at - axis[index]) / step, step
 
@@ -140,7 +140,7 @@ class TableLookup:
 
         def read(surface: _Surface, where: list[Floats]) -> list[Floats]:
             """The surface at a level that itself depends on level, trim and list."""
-            held = np.clip(where[0], surface.levels[0], surface.levels[-1])
+            held = np.minimum(np.maximum(where[0], surface.levels[0]), surface.levels[-1])
             past = where[0] - held
             inside[...] &= (past >= -self._under_mm - _SLACK) & (past <= self._over_mm + _SLACK)
             inside[...] &= surface.covers(trim_m, list_deg)

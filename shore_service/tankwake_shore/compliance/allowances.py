@@ -42,10 +42,11 @@ class _Trading:
     def _zero_rated_t(self, fuel: Component) -> float:
         return fuel.co2_t() if self.zero_rating and fuel.certified.ets_zero_rated else 0
 
+    def _covered_t_t(self, fuel: Component, fraction: float) -> float:
+        return fraction * (self._emitted_t(fuel) - self._zero_rated_t(fuel))
+
     def covered_t(self, burnt: Burnt) -> Figure:
-        return self.coverage.total(
-            burnt, lambda fuel, fraction: fraction * (self._emitted_t(fuel) - self._zero_rated_t(fuel))
-        )
+        return self.coverage.total(burnt, self._covered_t_t)
 
     def lines(self, burnt: Burnt) -> tuple[AllowanceLine, ...]:
         lines = []

@@ -1,5 +1,6 @@
 """The IMO's carbon intensity indicator, its rating and its course through a year; and the EEOI."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -117,26 +118,29 @@ def cii_trend(
     factors: Factors,
     year: int,
     adjustments: Adjustments | None = None,
+    most: int | None = None,
 ) -> list[tuple[Leg, Cii]]:
     """The year to date after each leg, with `legs` in order of time. The last point is the year's figure.
 
     A line on no leg counts from the first leg with a line dated no earlier, or else from the last.
+    Each point adds the year up again, so of more legs than `most`, only every second, third or so has one.
     """
     place = {leg.id: index for index, leg in enumerate(legs)}
     dated = [(place[b.leg.id], b.day) for b in burnt.lines if b.leg and b.leg.id in place and b.day]
-    starts = {}
+    starts = []
     for burn in burnt.lines:
         if burn.leg and burn.leg.id in place:
-            starts[id(burn)] = place[burn.leg.id]
+            starts.append(place[burn.leg.id])
         else:
             later = (index for index, day in dated if burn.day and day >= burn.day)
-            starts[id(burn)] = min(later, default=len(legs) - 1)
+            starts.append(min(later, default=len(legs) - 1))
 
     def after(index: int) -> Cii:
-        so_far = burnt.where(lambda burn: starts[id(burn)] <= index)
+        so_far = burnt.only([line for line, start in enumerate(starts) if start <= index])
         return cii(so_far, legs[: index + 1], ship, factors, year, adjustments)
 
-    return [(leg, after(index)) for index, leg in enumerate(legs)]
+    step = math.ceil(len(legs) / most) if most and legs else 1
+    return [(legs[index], after(index)) for index in range((len(legs) - 1) % step, len(legs), step)]
 
 
 @dataclass(frozen=True)

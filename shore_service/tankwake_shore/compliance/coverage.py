@@ -28,6 +28,7 @@ class Coverage:
     ) -> None:
         self._rule, self._regime, self._factors, self._year = rule, regime, factors, year
         self._shares: dict[tuple[Route, date | None], Share] = {}
+        self._rates: dict[Hashable, Rate] = {}
 
     def share_of(self, burn: Burn) -> Share:
         """Raises `NotEstimatedError` where the ports are not known."""
@@ -51,9 +52,11 @@ class Coverage:
         def rate(burn: Burn) -> Rate:
             if not (fraction := self.share_of(burn).fraction):
                 return Rate(0)
-            return regime_rate(
-                burn, self._regime, self._factors, self._year, lambda fuel: per_tonne(fuel, fraction)
-            )
+            if (key := (per_tonne, BY_FUEL(burn), fraction)) not in self._rates:
+                self._rates[key] = regime_rate(
+                    burn, self._regime, self._factors, self._year, lambda fuel: per_tonne(fuel, fraction)
+                )
+            return self._rates[key]
 
         return burnt.total(rate, self._alike)
 

@@ -1,15 +1,15 @@
 """Fuel burnt in an interval. Once the evidence's books are kept, an interval takes about a millisecond."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 
 from tankwake_tables import flags, record
 
-from ..emissions.burnt import Burn
+from ..emissions.burnt import BY_FUEL, Burn, Rate
 from ..emissions.carbon import carbon_rate
 from ..emissions.factors import Factors
 from ..errors import InputError
@@ -76,13 +76,28 @@ class FuelAccount:
             found.append((batch.burn(kg / 1000, share * standard_t), whole_kg * share))
         return found
 
+    @cached_property
+    def _tonnes(self) -> dict[str, tuple[Hashable, Burn]]:
+        """A tonne of each batch, with what its rates depend on."""
+        burns = {batch.id: batch.burn(1) for batch, _ in self.batches_kg}
+        return {batch: ((carbon_rate, BY_FUEL(burn)), burn) for batch, burn in burns.items()}
+
+    def carbon_rates(self, factors: Factors) -> dict[str, Rate]:
+        """By batch. Raises `NotEstimatedError` for a fuel without a factor."""
+        return {
+            batch: factors.derived(alike, partial(carbon_rate, burn, factors))
+            for batch, (alike, burn) in self._tonnes.items()
+        }
+
     def carbon_factor(self, factors: Factors) -> float:
-        return sum(share * carbon_rate(batch.burn(1), factors).value for batch, share in self.shares)
+        rates = self.carbon_rates(factors)
+        return sum(share * rates[batch.id].value for batch, share in self.shares)
 
     def co2_kg(self, factors: Factors) -> Sum:
         """Raises `NotEstimatedError` for a fuel without a factor."""
         scaled_kg = self.burnt_kg * self.carbon_factor(factors)
-        rates = [(batch, kg, carbon_rate(batch.burn(1), factors)) for batch, kg in self.batches_kg]
+        by_batch = self.carbon_rates(factors)
+        rates = [(batch, kg, by_batch[batch.id]) for batch, kg in self.batches_kg]
         doubts = [
             Term.stated(0, Source("carbon_content", batch.id), kg * rate.u)
             for batch, kg, rate in rates

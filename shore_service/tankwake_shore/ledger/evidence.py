@@ -61,15 +61,18 @@ class Evidence:
         return timeline(self.scans.time_s, self.current_entries, self.ship.gateway.scan_interval_s)
 
     @cached_property
+    def _motion(self) -> Motion:
+        return Motion.of(self.scans, self.timeline)
+
+    def series_of(self, tank: Tank, set_aside_s: Sequence[tuple[int, int]] = ()) -> TankSeries:
+        """One tank's readings by themselves: not yet weighed for their mix, or set beside the others'."""
+        read = (self.scans, self.timeline, self.publications, self.current_entries)
+        return TankSeries(self.ship, tank, *read, self.opening, self._motion, set_aside_s)
+
+    @cached_property
     def books(self) -> Books:
         ship, line, entries, opening = self.ship, self.timeline, self.current_entries, self.opening
-        motion = Motion.of(self.scans, line)
-
-        def series_of(tank: Tank, set_aside_s: Sequence[tuple[int, int]] = ()) -> TankSeries:
-            return TankSeries(
-                ship, tank, self.scans, line, self.publications, entries, opening, motion, set_aside_s
-            )
-
+        motion, series_of = self._motion, self.series_of
         tanks = [series_of(tank) for tank in ship.tanks]
         jumps = list(locks_in(tanks))
         for place, tank in enumerate(ship.tanks):

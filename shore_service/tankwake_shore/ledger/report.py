@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from ..emissions.carbon import carbon_rate, default_factors
+from ..emissions.carbon import default_factors
 from ..emissions.factors import Factors, NotEstimatedError
 from ..metrology.budget import COVERAGE_FACTOR
 from ..metrology.propagation import Sum
@@ -99,7 +99,7 @@ def _line(
     opening: Boundary, last: Evidence, found: FuelAccount, events: list[EventLine], factors: Factors
 ) -> FuelLine:
     uncertainty = uncertainty_of(found.burnt_kg, headline=last.ship.uncertainty_method)
-    shares = {batch.id: share for batch, share in found.shares}
+    shares, rates = {batch.id: share for batch, share in found.shares}, found.carbon_rates(factors)
 
     def total_t(*kinds: str) -> float:
         return sum(event.mass_t for event in events if event.kind in kinds)
@@ -129,7 +129,7 @@ def _line(
                 sulphur_pct=batch.sulphur_pct,
                 fame_pct=batch.fame_pct,
                 carbon_pct=batch.carbon_pct,
-                carbon_factor=carbon_rate(batch.burn(1), factors).value,
+                carbon_factor=rates[batch.id].value,
                 certificate=batch.certificate,
             )
             for batch, kg in found.batches_kg
@@ -222,8 +222,9 @@ def report_of(
     end_s: int | None,
     factors: Factors,
     monte_carlo_seed: int | None = None,
+    itemised: bool = True,
 ) -> Report:
-    """The report of a period's figures. `end_s` is as it was asked for."""
+    """The report of a period's figures, `itemised` by fuel. `end_s` is as it was asked for."""
     found, last = figures.account, figures.last
     labels = labels_of(
         figures.carried_at_start, last, found.fuels, found.start_s, found.end_s, figures.quality.reported_robs
@@ -243,12 +244,14 @@ def report_of(
         report.findings += cut_short(last, found.end_s, -1)
     for fuel, one in found.fuels.items():
         try:
-            report.fuels.append(_line(figures.openings[fuel], last, one, figures.events[fuel], factors))
+            rates = one.carbon_rates(factors)
         except NotEstimatedError as error:
             message = f"{fuel} has no carbon factor ({error}); give its carbon content or a certificate"
             report.blockers.append(Finding.of("no_factor", fuel, found.start_s, found.end_s, message))
             continue
-        notes = (note for batch, _ in one.shares for note in carbon_rate(batch.burn(1), factors).notes)
+        if itemised:
+            report.fuels.append(_line(figures.openings[fuel], last, one, figures.events[fuel], factors))
+        notes = (note for batch, _ in one.shares for note in rates[batch.id].notes)
         report.factor_notes = list(dict.fromkeys([*report.factor_notes, *notes]))
     if not report.blockers:
         total_kg = found.co2_kg(factors) or Sum()

@@ -6,20 +6,22 @@ ship-year of readings is too many to replay one at a time.
 
 import io
 import struct
+from functools import lru_cache
 
 import numpy as np
 
-from tankwake_tables import grid, mass, record, table, vcf
+from tankwake_tables import grid, manifest, mass, record, table, vcf
 
 from ..arrays import Ints, Mask
 from .build import BuiltPack
 
 _SPLIT = 18
 
+_manifest = lru_cache(maxsize=64)(manifest.decode)
+
 
 def _largest(numbers: Ints | int) -> int:
-    numbers = np.asarray(numbers)
-    return max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+    return abs(numbers) if isinstance(numbers, int) else int(np.abs(numbers).max(initial=0))
 
 
 def _scaled(value: Ints | int, times: Ints | int, over: Ints | int) -> Ints:
@@ -38,18 +40,30 @@ def _between(low: Ints, high: Ints, along: Ints, span: Ints) -> Ints:
 
 def _place(axis: Ints, at: Ints) -> tuple[Ints, Ints, Ints]:
     """`at` is held within the axis."""
-    at = np.clip(at, axis[0], axis[-1])
-    index = np.searchsorted(axis[1:-1], at, side="right")
-    return index, at - axis[index], np.diff(axis)[index]
+    at = np.minimum(np.maximum(at, axis[0]), axis[-1])
+    index = axis[1:-1].searchsorted(at, side="right")
+    return index, at - axis[index], axis[index + 1] - axis[index]
 
 
-def _grid_value(part: bytes, one: grid.Grid, level_nm: Ints, trim_um: Ints, list_udeg: Ints) -> Ints:
+@lru_cache(maxsize=256)
+def _layout(part: bytes) -> table.Table:
+    return table.Table(io.BytesIO(part))
+
+
+@lru_cache(maxsize=256)
+def _unpacked(part: bytes, place: int) -> tuple[Ints, Ints]:
+    """The cells and the levels of one of the table's grids."""
+    one = _layout(part).grids[place]
     rows = np.frombuffer(part, np.uint8, one.rows * one.row_bytes, one.cells_at).reshape(one.rows, -1)
     bases = rows[:, :4].copy().view("<i4").astype(np.int64)
     digits = rows[:, 4:].reshape(one.rows, -1, one.width).astype(np.int64)
     cells = (bases + digits @ (1 << 8 * np.arange(one.width))) * one.unit
     levels_nm = np.frombuffer(part, "<i4", one.rows, one.levels_at).astype(np.int64) * 1000
+    return cells, levels_nm
 
+
+def _grid_value(part: bytes, place: int, level_nm: Ints, trim_um: Ints, list_udeg: Ints) -> Ints:
+    one, (cells, levels_nm) = _layout(part).grids[place], _unpacked(part, place)
     corners = [np.zeros_like(level_nm)]
     steps = []
     for axis, at, stride in (
@@ -76,7 +90,7 @@ def _volume_ml(
     valid = (level_nm >= (layout.first_um - margin) * 1000) & (level_nm <= (layout.last_um + margin) * 1000)
     trim_um, list_udeg = trim_mm * 1000, list_mdeg * 1000
     corrected_nm, volume = level_nm, np.zeros_like(level_nm)
-    for one in layout.grids:
+    for place, one in enumerate(layout.grids):
         at_nm = level_nm if one.role == grid.CORRECTION_AT_RAW else corrected_nm
         valid &= at_nm >= (one.first_um - layout.under_um) * 1000
         valid &= at_nm <= (one.last_um + layout.over_um) * 1000
@@ -84,7 +98,7 @@ def _volume_ml(
         for axis, at in ((one.trim_um, trim_um), (one.list_udeg, list_udeg)):
             if axis:
                 valid &= (at >= axis[0]) & (at <= axis[-1])
-        value = _grid_value(part, one, at_nm, trim_um, list_udeg)
+        value = _grid_value(part, place, at_nm, trim_um, list_udeg)
         if one.role < grid.VOLUME:
             corrected_nm = corrected_nm + value
         else:
@@ -105,8 +119,8 @@ def replay(
     pack: BuiltPack, tank: int, kind: Ints, value: Ints, temperature_cc: Ints, trim_mm: Ints, list_mdeg: Ints
 ) -> Ints:
     """The mass field that a gateway must have recorded. Inputs and result are as records store them."""
-    opened = pack.open()
-    entry = opened.entries.get(tank)
+    listing = _manifest(pack.body)
+    entry = next((entry for entry in listing.tanks if entry.tank == tank), None)
     if entry is None:
         return np.full(len(value), record.MISSING_32)
     factor, valid = _factor(pack.parts[entry.vcf_digest], temperature_cc)
@@ -114,7 +128,7 @@ def replay(
 
     height_nm = value * 100_000
     if entry.kind == record.PRESSURE:
-        length_mm = opened.manifest.length_between_marks_mm
+        length_mm = listing.length_between_marks_mm
         valid &= (np.abs(list_mdeg) <= mass.MAX_LIST_MDEG) & (trim_mm != record.MISSING_16)
         valid &= np.abs(trim_mm) * mass.MAX_TRIM_PER_LENGTH <= length_mm
         valid &= np.abs(value) <= mass.MAX_PRESSURE_PA
@@ -125,7 +139,7 @@ def replay(
         height_nm = _scaled(load_mg_m2, secant, density_mg_m3)
 
     part = pack.parts[entry.table_digest]
-    layout = table.Table(io.BytesIO(part))
+    layout = _layout(part)
     level_nm = entry.level_zero_um * 1000 + entry.level_sign * height_nm
     volume_ml, inside = _volume_ml(part, layout, level_nm, trim_mm, list_mdeg)
     steel = vcf.ONE + mass.STEEL_PER_CC * (temperature_cc - layout.temperature_cc)

@@ -73,6 +73,7 @@ class History:
         self.work, self.ship = work, get_ship(work, ship_id)
         self.publications = publications_of(work, ship_id)
         self._windows: dict[tuple[int | None, int | None, frozenset[str]], Evidence] = {}
+        self._covered: tuple[int, int, Evidence] | None = None  # from, to, and the evidence for that
         self._heads: dict[tuple[int | None, int], Head] = {}
         self._keeping = 0  # how many calls of `kept` are under way
         self._caught_up_s = -1
@@ -97,7 +98,8 @@ class History:
                 select(extreme(Batch.last_time_s)).where(Batch.gateway_id == gateway.id)
                 for extreme in (func.min, func.max)
             ]
-        times_s = [time_s for query in queries if (time_s := session.exec(query).one()) is not None] or [0]
+        extremes = session.execute(select(*(query.scalar_subquery() for query in queries))).one()
+        times_s = [time_s for time_s in extremes if time_s is not None] or [0]
         return min(times_s), min(max(times_s), self.work.now_s + _DAY_S)
 
     def _load(self, cut_s: int | None, until_s: int | None, more_fuels: Collection[str] = ()) -> Evidence:
@@ -122,7 +124,7 @@ class History:
         if not len(time_s := evidence.timeline.time_s):
             return False
         cutter, count = Cutter(evidence), len(self.checkpoints.times_s)
-        listed_s = {tank.id: listed_times_s(evidence, tank.id) for tank in self.ship.tanks}
+        listed_s = {series.tank.id: listed_times_s(evidence, series) for series in evidence.tanks}
         from_s = evidence.opening.at if evidence.opening else 0
         for moment in cutter.cuts():
             at_s = int(time_s[moment])
@@ -175,10 +177,18 @@ class History:
             until_s = max(needed_s or 0, end_s + 2 * (window.until_s - end_s))
         return self._window(cut_s, None, more_fuels)
 
+    def _covering(self, cut_s: int | None, end_s: int | None) -> Evidence:
+        """As `window`, unless what was last asked for holds all of that: its books are kept already."""
+        span_s = (cut_s or 0, LAST_S if end_s is None else end_s)
+        if not (self._covered and self._covered[0] <= span_s[0] and span_s[1] <= self._covered[1]):
+            window = self.window(cut_s, end_s)
+            self._covered = (span_s[0], LAST_S if window.until_s is None else span_s[1], window.evidence)
+        return self._covered[2]
+
     def evidence(self, start_s: int | None = None, end_s: int | None = None) -> Evidence:
         """Enough for any part of the period."""
         _check_order(start_s, end_s)
-        return self.window(None if start_s is None else self.cut_before(start_s), end_s).evidence
+        return self._covering(None if start_s is None else self.cut_before(start_s), end_s)
 
     def latest(self, end_s: int | None = None) -> Evidence:
         """The evidence around the newest readings, or around that time."""
@@ -195,6 +205,7 @@ class History:
     def forget_windows(self) -> None:
         """Free the evidence that has been loaded, when going from one period to the next."""
         self._windows.clear()
+        self._covered = None
 
     def kept(self, kind: Kind[Model], period: Period, inputs: object, work_out: Callable[[], Model]) -> Model:
         """The period's figures as they are kept, or else worked out and kept; see `KeptFigures`."""
@@ -212,7 +223,7 @@ class History:
 
     def ending(self, end_s: int | None) -> Evidence:
         """The evidence around the end of a long period."""
-        return self.window(self.cut_before(LAST_S if end_s is None else end_s - 1), end_s).evidence
+        return self._covering(self.cut_before(LAST_S if end_s is None else end_s - 1), end_s)
 
     def period_s(self, start_s: int | None, end_s: int | None) -> tuple[int, int]:
         """An end that is not given is the first, or last, time at which every fuel's stock is known."""
@@ -237,17 +248,15 @@ class History:
         return self.window(cut_s, cuts_s[0], last.books.fuels.keys()).evidence
 
     def _joined(self, start_s: int | None, end_s: int | None, cuts_s: list[int], replay: bool) -> Figures:
-        last, checkpoints = self.window(cuts_s[-1], end_s).evidence, self.checkpoints
+        last, checkpoints = self._covering(cuts_s[-1], end_s), self.checkpoints
 
         def work_out() -> Head:
             between, findings = (
                 checkpoints.stints(cuts_s[0], cuts_s[-1]),
                 checkpoints.findings(cuts_s[0], cuts_s[-1]),
             )
-            assert last.opening
-            return head_of(
-                self._first(start_s, cuts_s, last), start_s, cuts_s[0], between, findings, last.opening
-            )
+            first = self._first(start_s, cuts_s, last)
+            return head_of(first, start_s, cuts_s[0], between, findings, checkpoints.opening(cuts_s[-1]))
 
         if (period := (start_s, cuts_s[-1])) not in self._heads:
             self._heads[period] = self.kept(_HEADS, period, list(last.books.fuels), work_out)
@@ -291,11 +300,12 @@ class History:
         inputs = (self.checkpoints.basis.change, self.factors.overrides, monte_carlo_seed)
         return self.kept(_REPORTS, (start_s, end_s), inputs, work_out)
 
-    def unreplayed_report(self, start_s: int) -> Report:
-        """Up to the last stocktake, for a summary: its quality does not check the gateway's newest masses."""
+    def total_from(self, start_s: int) -> Report:
+        """The total and the findings up to the last stocktake. Its fuels and its quality may be left out."""
+        factors = self.factors.fresh()
         if cuts_s := self._cuts_within(start_s, None, least=1):
-            return report_of(self._joined(start_s, None, cuts_s, False), None, self.factors.fresh())
-        return build_report(self.evidence(start_s), start_s, factors=self.factors.fresh())
+            return report_of(self._joined(start_s, None, cuts_s, False), None, factors, itemised=False)
+        return build_report(self.evidence(start_s), start_s, factors=factors)
 
     def days(self, start_s: int | None = None, end_s: int | None = None) -> tuple[list[Day], list[str]]:
         """The period by UTC day, and the fuels that it has books for."""

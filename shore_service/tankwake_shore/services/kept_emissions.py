@@ -9,13 +9,14 @@ from ..compliance.claims import Claims
 from ..ledger.account import Account, period_account
 from ..ledger.evidence import Evidence
 from ..meters.reconciliation import meter_report
+from ..times import LAST_S
 from ..voyages.legs import MeasuredLeg, PeriodTotal, measured_interval, measured_leg, period_total
 from ..voyages.report import EmissionsReport, Measuring, emissions_report, period_in_year
 from ..voyages.spans import Span, new_year_s
 from .claims import claims_of
 from .history import History
 from .kept_figures import Kind
-from .voyages import voyages_bearing_on
+from .voyages import voyages_bearing_on, voyages_of
 
 _MOST_LEGS = 5000
 _LEGS, _TOTALS = Kind("leg", MeasuredLeg, _MOST_LEGS), Kind("total", PeriodTotal, _MOST_LEGS)
@@ -64,6 +65,16 @@ def _legs(history: History, legs: Sequence[Sequence[Span]]) -> list[MeasuredLeg]
     return [measured[period] for period in planned]
 
 
+def _read_open_voyage(history: History, start_s: int | None, end_s: int | None) -> None:
+    """Load the newest evidence from the start of the voyage that is not settled, and so only once."""
+    if (cut_s := history.cut_before(LAST_S if end_s is None else end_s)) is None:
+        return
+    if cut_s == history.checkpoints.times_s[-1] and (start_s or 0) < cut_s:
+        for voyage in voyages_of(history.work, history.ship.id, cut_s, cut_s + 1).values():
+            if voyage.end > cut_s:
+                history.evidence(max(voyage.start, start_s or 0), end_s)
+
+
 def _report(history: History, start_s: int, end_s: int, claims: Mapping[int, Claims]) -> EmissionsReport:
     measuring = Measuring(history.ship, partial(_total, history), partial(_legs, history), history.evidence)
     bearing = voyages_bearing_on(history.work, history.ship.id, start_s, end_s, claims)
@@ -80,6 +91,7 @@ def period_emissions(history: History, start_s: int | None, end_s: int | None) -
     claims = claims_of(history.work, history.ship.id)
 
     def work_out() -> EmissionsReport:
+        _read_open_voyage(history, start_s, end_s)
         return _report(history, *history.period_s(start_s, end_s), claims)
 
     return history.kept(_REPORTS, (start_s, end_s), _inputs(history, claims), work_out)
@@ -93,6 +105,7 @@ def year_emissions(
     start_s, end_s = new_year_s(year), new_year_s(year + 1)
 
     def work_out() -> EmissionsReport:
+        _read_open_voyage(history, start_s, end_s)
         return _report(history, *period_in_year(history.ending(end_s), year), stated)
 
     return history.kept(_YEARS, (start_s, end_s), _inputs(history, stated), work_out)
@@ -100,8 +113,8 @@ def year_emissions(
 
 def todays_statement(history: History, start_s: int | None, end_s: int | None) -> Statement:
     """What `History.basis` gives for the period. A closing takes that instead, which uses nothing kept."""
-    ledger = history.report(start_s, end_s)
     sections = {voyages.SECTION.name: period_emissions(history, start_s, end_s).model_dump(mode="json")}
+    ledger = history.report(start_s, end_s)
     if meters.SECTION.applies_to(history.ship):
         metered = meter_report(history.evidence(start_s, end_s), ledger)
         sections[meters.SECTION.name] = metered.model_dump(mode="json")

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, Protocol, TypeVar
 
 from pydantic import BaseModel
@@ -119,14 +120,18 @@ class Register(Generic[R, C]):
     def in_force(self, latest: Mapping[int, R]) -> dict[int, C]:
         return {number: self._content(one) for number, one in latest.items() if not one.withdrawn}
 
-    def _in_force_where(self, work: Work, ship_id: str, *conditions: ColumnElement[bool]) -> dict[int, C]:
+    @cached_property
+    def _holds(self) -> ColumnElement[bool]:
+        """The condition for a number's last revision, unless that withdraws it."""
         table, later = self.table, aliased(self.table)
         revised = select(later.number).where(
-            later.ship_id == ship_id, later.number == table.number, later.revision > table.revision
+            later.ship_id == table.ship_id, later.number == table.number, later.revision > table.revision
         )
-        query = select(table.number, table.content).where(
-            table.ship_id == ship_id, ~col(table.withdrawn), ~revised.exists(), *conditions
-        )
+        return ~col(table.withdrawn) & ~revised.exists()
+
+    def _in_force_where(self, work: Work, ship_id: str, *conditions: ColumnElement[bool]) -> dict[int, C]:
+        table = self.table
+        query = select(table.number, table.content).where(table.ship_id == ship_id, self._holds, *conditions)
         return {number: self.parse(text) for number, text in sorted(work.session.exec(query))}
 
     def touching(self, work: Work, ship_id: str, from_s: int = 0, until_s: int = LAST_S) -> dict[int, C]:

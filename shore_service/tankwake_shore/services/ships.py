@@ -1,5 +1,7 @@
 """Adding and describing ships."""
 
+from functools import lru_cache
+
 from sqlmodel import col, select
 
 from ..errors import NotFoundError
@@ -11,11 +13,18 @@ from .shore import Work
 from .tank_changes import check_tank_changes
 
 
+@lru_cache(maxsize=64)
+def parsed_ship(description: str) -> ShipDescription:
+    """A description as it is stored."""
+    return ShipDescription.model_validate_json(description)
+
+
 def get_ship(work: Work, ship_id: str) -> ShipDescription:
     row = work.session.get(Ship, ship_id)
     if row is None:
         raise NotFoundError(f"there is no ship {ship_id}")
-    return ShipDescription.model_validate_json(row.description)
+    work.session.info[Ship] = row  # the session forgets a row that nothing refers to, and would ask again
+    return parsed_ship(row.description)
 
 
 def list_ships(work: Work) -> list[Ship]:

@@ -102,7 +102,7 @@ def refresh(shore: Shore, ship_id: str, scans_may_wait: bool = True) -> str:
         stored = stored_years(work, ship_id) if basis.same_release(before or "") else []
         try:
             history = History(work, ship_id)
-            standing = standing_from(history.latest(), history.book_findings(), history.unreplayed_report)
+            standing = standing_from(history.latest(), history.book_findings(), history.total_from)
             years, content = renewed_years(history, stored, scans_may_wait), standing.model_dump_json()
         except ShoreError as error:
             failure = str(error)

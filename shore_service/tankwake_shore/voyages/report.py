@@ -37,6 +37,8 @@ from .ports import UnknownPort, unknown_ports
 from .spans import Span, by_leg, grouped, leg_of, new_year_s, planned_spans
 from .voyage import Voyage
 
+_TREND_POINTS = 120
+
 
 class TrendPoint(BaseModel):
     id: str  # the leg's
@@ -143,7 +145,8 @@ def _year(
     if claims:
         claims, set_aside = allowed(claims, particulars, factors)
     adjustments, shore_power = stated.cii_adjustments(groups, claims, factors), stated.shore_power(groups)
-    trend = cii_trend(burnt, legs, particulars, factors, year, adjustments)
+    trend = cii_trend(burnt, legs, particulars, factors, year, adjustments, _TREND_POINTS)
+    ends_s = {own[0].leg.id: own[-1].end_s for own in groups}
     shore_kwh = None if shore_power is None else sum(use.kwh for use in shore_power)
     by_consumer, idle = stated.entered_fuel(groups), phases_not_under_way(factors, year)
     if ship.meters:
@@ -172,8 +175,8 @@ def _year(
         modelled_consumers_t=modelled_consumers_t(burnt, particulars, factors),
         cii=rating,
         cii_trend=[
-            TrendPoint(id=leg.id, at=own[-1].end_s, attained=so_far.attained, rating=so_far.rating)
-            for own, (leg, so_far) in zip(groups, trend, strict=True)
+            TrendPoint(id=leg.id, at=ends_s[leg.id], attained=so_far.attained, rating=so_far.rating)
+            for leg, so_far in trend
         ],
         eeoi=eeoi(burnt, legs, factors, year),
         mrv=replace(ets, notes=doubts + ets.notes),

@@ -14,7 +14,7 @@ import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.supervisors import Multiprocess
 
-from ..collector import collect_seldom
+from ..collector import collect_seldom, spare_the_loaded
 from ..errors import InputError
 from ..services.shore import Shore
 from . import logs
@@ -49,7 +49,13 @@ def proxy_network(text: str) -> str:
 
 def _worker(data_dir: Path, database_url: str | None) -> ASGIApp:
     collect_seldom()
-    return Monitor(create_app(Shore(data_dir, database_url)))
+    return _app(Shore(data_dir, database_url))
+
+
+def _app(shore: Shore) -> ASGIApp:
+    app = Monitor(create_app(shore))
+    spare_the_loaded()
+    return app
 
 
 def serve(
@@ -72,7 +78,7 @@ def serve(
         workers=workers,
     )
     if workers == 1:
-        return uvicorn.Server(config(Monitor(create_app(shore)))).run([listener])
+        return uvicorn.Server(config(_app(shore))).run([listener])
     with tempfile.TemporaryDirectory(prefix="tankwake-metrics-") as counts:
         os.environ[SHARED_COUNTS] = counts
         worker = partial(_worker, shore.data_dir, shore.database_url)

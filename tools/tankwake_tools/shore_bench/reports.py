@@ -11,7 +11,7 @@ from statistics import median
 from typing import TypeVar
 
 from tankwake_shore.audit.verify import verify_bundle
-from tankwake_shore.collector import collect_seldom
+from tankwake_shore.collector import collect_seldom, spare_the_loaded
 from tankwake_shore.ledger.report import Report, build_report
 from tankwake_shore.services.ledger import evidence_of
 from tankwake_shore.services.overrides import factors_of
@@ -31,8 +31,13 @@ class Reported:
     co2_t: float
 
 
+def _as_the_service() -> None:
+    collect_seldom()
+    spare_the_loaded()
+
+
 def afresh(work: Callable[..., Result], *given: object) -> Result:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), collect_seldom) as process:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _as_the_service) as process:
         return process.submit(work, *given).result()
 
 
