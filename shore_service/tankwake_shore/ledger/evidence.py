@@ -29,6 +29,12 @@ _SETTLING_S = (
 )  # longer than any pumping with the hours around it, and than a slow rise reaches back
 
 
+def usual_reach_s(ship: ShipDescription) -> int:
+    """How far past a period's end her evidence is needed, unless something happens then."""
+    gauged = all(tank.gauge for tank in ship.tanks)
+    return _SETTLING_S + 2 * ROUND_S + 4 * (ship.gateway.scan_interval_s if gauged else 86_400)
+
+
 @dataclass(frozen=True)
 class Evidence:
     """A stretch of evidence, and the state that the ledger is in when it begins.

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..ledger.account import Account, account, check_days, period_account
 from ..ledger.books import with_remarks
 from ..ledger.cuts import CUT_EVERY_S, Cutter
-from ..ledger.evidence import Evidence
+from ..ledger.evidence import Evidence, usual_reach_s
 from ..ledger.finding import Finding
 from ..ledger.heads import Head, head_of
 from ..ledger.instruments.faults import gathered
@@ -40,7 +40,6 @@ from .ships import get_ship
 from .shore import Work
 
 _DAY_S = 86_400
-_AHEAD_S = 6 * _DAY_S  # past a period's end: what is tried first, and is enough for a ship with gauges
 _AT_ONCE_S = 60 * _DAY_S  # of evidence, while checkpoints are made
 SHOWN_WHOLE_S = 400 * _DAY_S  # pages show a longer history year by year
 _JOINED_FROM = 5  # cuts; a period with fewer is as quickly read whole
@@ -168,7 +167,7 @@ class History:
 
     def window(self, cut_s: int | None, end_s: int | None, more_fuels: Collection[str] = ()) -> Window:
         """The evidence from a cut, or from the first, to as far as a period that ends at `end_s` needs it."""
-        until_s = None if end_s is None else end_s + _AHEAD_S
+        until_s = None if end_s is None else end_s + usual_reach_s(self.ship)
         while end_s is not None and (window := self._window(cut_s, until_s, more_fuels)).until_s is not None:
             needed_s = window.evidence.needed_until_s(end_s)
             if needed_s is not None and needed_s <= window.until_s:

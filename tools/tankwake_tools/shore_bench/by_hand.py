@@ -10,7 +10,7 @@ from tankwake_shore.services import ledger, packs, ships
 from tankwake_shore.services.shore import Shore
 
 from . import ship
-from .ageing import day_in, make_checkpoints, read_seconds, report_json, summary_seconds
+from .ageing import day_seconds, make_checkpoints, read_seconds, report_json, summary_seconds
 from .fleet import SHIP
 from .reports import afresh
 from .timing import Figures, seconds
@@ -52,8 +52,8 @@ def _measure(folder: Path, days: int, year_days: int, repeats: int) -> dict[str,
             "checkpoints_s": checkpoints_s,
             "entry_s": median(entry_s),
             "summary_s": median(summary_s),
-            "day_s": read_seconds(shore, lambda work: report_json(work, *day_in(year_days)), repeats),
-            "overview_s": read_seconds(shore, report_json, repeats),
+            "day_s": day_seconds(shore, year_days, repeats),
+            "overview_s": read_seconds(shore, [report_json] * repeats),
         }
 
 

@@ -19,7 +19,7 @@ from tankwake_tables import batch, record
 from . import ageing, by_hand, crowding, recompute, service
 from .fleet import FIRMWARE_BATCH_BYTES, SCANS_A_DAY, SHIP, add_ships
 from .gateway import BenchGateway
-from .reports import time_report, time_statement, time_verifying
+from .reports import time_report, time_verifying
 from .ship import tables
 from .timing import Figures, require, seconds
 
@@ -56,18 +56,21 @@ def _alone(folder: Path, days: int) -> Path:
 def _one_ship(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
     say(f"One ship: {size.days} days, {size.readings} readings")
     year = _alone(folder / "one", size.days)
-    on_disk = sum(path.stat().st_size for path in year.glob(SQLITE_FILE + "*"))
     with closing(Shore(year)) as shore, shore.reading() as work:
         found = recompute.measure(evidence_of(work, SHIP), size.gtc_scans, size.repeats)
     report = time_report(year, SHIP, size.readings, size.repeats)
-    found["ship_year_with_voyages_s"] = time_statement(year, SHIP, size.repeats)
+    sailing = ageing.ship_of(folder / "sailing", size.days)
+    found |= {
+        f"ship_{key}": took_s for key, took_s in ageing.year_with_voyages(sailing, size.repeats).items()
+    }
+    on_disk = sum(path.stat().st_size for path in sailing.folder.glob(SQLITE_FILE + "*"))
     found["bundle_verify_s"] = time_verifying(year, SHIP, report.co2_t)
     say(f"One ship: {10 * size.days} days")
     longer = time_report(
         _alone(folder / "ten", 10 * size.days), SHIP, 10 * size.readings, min(size.repeats, 2)
     )
     return found | {
-        "bytes_per_reading": on_disk / size.readings,
+        "bytes_per_reading": on_disk / (sailing.gateway.sent * len(tables())),
         "ship_year_report_s": report.warm_s,
         "ship_year_report_cold_s": report.cold_s,
         "tenfold_report_s": longer.warm_s,

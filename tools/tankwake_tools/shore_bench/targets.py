@@ -34,7 +34,9 @@ FIGURES = (
     Figure("exchanges_per_s", "One-scan exchanges a second", at_least=200),
     Figure("ship_year_report_s", "A ship-year's report, s", at_most=1),
     Figure("ship_year_report_cold_s", "The same, cold", at_most=1),
-    Figure("ship_year_with_voyages_s", "With voyages, pollutants and regulations, warm", at_most=0.3),
+    Figure("ship_year_with_voyages_s", "With voyages and regulations, after an hour's scans", at_most=0.3),
+    Figure("ship_year_with_voyages_again_s", "The same, asked again"),
+    Figure("ship_year_with_voyages_cold_s", "The same, with no checkpoint or figure kept"),
     Figure("bundle_verify_s", "Its bundle verified, s", at_most=10),
     Figure("bytes_per_reading", "Bytes a reading on disk", at_most=40),
     Figure("tenfold_report_ratio", "Report of ten times the data, times as long", at_most=12),
@@ -47,9 +49,12 @@ FIGURES = (
     Figure("old_day_cpu_ratio", "A day's report as a process, five years to one: CPU", at_most=1.25),
     Figure("old_day_memory_ratio", "The same: memory", at_most=1.15),
     Figure("old_day_s", "A day at five years, s", at_most=0.1),
+    Figure("old_day_again_s", "The same, asked again"),
     Figure("old_voyage_s", "A voyage at five years, s", at_most=0.1),
+    Figure("old_voyage_cold_s", "The same, before any summary has been made"),
     Figure("old_click_s", "The slowest click on its trail, s", at_most=0.1),
     Figure("old_summary_s", "Its summary after an hour's scans, s", at_most=0.05),
+    Figure("old_summary_cold_s", "Its first summary, with all five years, once, s"),
     # A month has a delivery more or less, and more batches of fuel linger in an older ship.
     Figure("old_bundle_ratio", "A month's bundle, times as large as in year one", at_most=1.1),
     Figure("overviews_mb", "Sixteen overview pages at once, MB", at_most=600),
@@ -71,7 +76,8 @@ MINUTE_FIGURES = (
     Figure("minute_click_s", "The slowest click on the trail, s"),
     Figure("minute_summary_s", "The summary after an hour's scans, s"),
     Figure("minute_year_report_s", "The year's report, s"),
-    Figure("minute_year_with_voyages_s", "With voyages, pollutants and regulations, s"),
+    Figure("minute_year_with_voyages_s", "With voyages and regulations, after an hour's scans, s"),
+    Figure("minute_year_with_voyages_cold_s", "The same, with no checkpoint or figure kept"),
 )
 
 
