@@ -60,6 +60,19 @@ def imported(tankwake):
     return run
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Item;Signal Description;Modbus Addr.",
+        "Signal;Descr.;Holding register no.",
+        "Tag;Signal name;MB address (dec)",
+    ],
+)
+def test_headings_as_yards_word_them(imported, header):
+    tags = imported(TAGS.replace("Tag No;Description;Register", header)).json["tags"]
+    assert [tag["source"]["address"] for tag in tags] == [400, 406, 407, 408]
+
+
 def test_the_values_of_an_imported_list_are_read_from_the_system(tankwake, imported):
     with system(WORDS) as host:
         result = imported(TAGS, "--port", host.port).json

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ..errors import InputError
@@ -12,8 +12,12 @@ Numbering = Literal["wire", "from-1", "modicon"]
 
 MAX_TAGS = 20_000
 COLUMNS = (
-    Column("description", ("signal", "signal name", "name", "text", "item", "point name", "tag description")),
-    Column("address", ("register", "modbus address", "modbus register", "register address", "addr", "reg")),
+    Column("description", like=r"(?:signal|tag|point|channel|item|io)?desc(?:r|ription)?"),
+    Column(
+        "address",
+        like=r"(?:modbus|mb)?(?:tcp)?(?:start)?(?:(?:holding|input)?reg(?:ister)?(?:addr|address)?|addr?|address)"
+        r"(?:no|nr|number)?(?:dec|decimal)?",
+    ),
     Column("tag", ("tag no", "tag name", "tag number", "tag id"), required=False),
     Column("tank", ("tank name", "tank id"), required=False),
     Column("type", ("data type", "datatype", "format", "data format"), required=False),
@@ -34,6 +38,11 @@ COLUMNS = (
     Column("host", ("ip", "ip address"), required=False),
     Column("status_address", ("status register",), required=False),
     Column("status_mask", required=False),
+)
+# A list that has a description uses these headings for other things, such as a number or a kind of signal.
+_NAMED_COLUMNS = (
+    replace(COLUMNS[0], aliases=("signal", "item"), like=r"(?:signal|point|channel|item)?(?:name|text)"),
+    *COLUMNS[1:],
 )
 
 _TYPES = {
@@ -216,7 +225,12 @@ def source_of(tag: Tag, options: TagOptions) -> dict[str, Any]:
 
 def read_tags(name: str, data: bytes, sheet: str | None = None) -> tuple[list[Tag], list[str]]:
     """Return a tag list's rows, and notes on the columns that were not used."""
-    records = read_records(name, data, COLUMNS, sheet=sheet, unknown="note")
+    try:
+        records = read_records(name, data, COLUMNS, sheet=sheet, unknown="note")
+    except InputError as error:
+        if "description" not in str(error):
+            raise
+        records = read_records(name, data, _NAMED_COLUMNS, sheet=sheet, unknown="note")
     if len(records) > MAX_TAGS:
         raise InputError(f"{name}: has more than the limit of {MAX_TAGS} tags")
     return [Tag.of(record) for record in records], records.notes
