@@ -124,7 +124,7 @@ def size(tank_count: int) -> int:
 
 def can_begin(first_byte: int) -> bool:
     """Whether a record of any version can begin with this byte."""
-    return 1 <= first_byte <= MAX_TANKS or 2 <= first_byte - VERSION_2 <= MAX_TANKS + MAX_METERS
+    return 1 <= first_byte <= MAX_TANKS or 1 <= first_byte - VERSION_2 <= MAX_TANKS + MAX_METERS
 
 
 def seq_of(record: bytes | memoryview) -> int:
@@ -140,7 +140,7 @@ def time_of(record: bytes) -> int | None:
 
 def encode(scan: Scan) -> bytes:
     count = len(scan.readings)
-    if not 1 <= count <= MAX_TANKS:
+    if count > MAX_TANKS or not (count or scan.meters):
         raise FormatError("a scan holds 1 to %d tanks, not %d" % (MAX_TANKS, count))
     if len(scan.meters) > MAX_METERS:
         raise FormatError("a scan holds up to %d meters, not %d" % (MAX_METERS, len(scan.meters)))

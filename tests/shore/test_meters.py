@@ -9,17 +9,22 @@ from tankwake_shore.audit.sections.meters import SECTION
 from tankwake_shore.documents import validate
 from tankwake_shore.emissions.factors import Factors
 from tankwake_shore.errors import InputError
+from tankwake_shore.ledger.entries import parse_entry
 from tankwake_shore.ledger.evidence import Evidence
 from tankwake_shore.ledger.report import build_report
 from tankwake_shore.meters.consumption import by_consumer_kg, by_consumer_t
 from tankwake_shore.meters.grades import by_consumer_and_fuel_t
 from tankwake_shore.meters.reconciliation import meter_report
 from tankwake_shore.readings.unpack import Run, unpack
+from tankwake_shore.services import gateways, ledger, packs, ships, summaries
+from tankwake_shore.services.attention import glances
+from tankwake_shore.services.exchange import exchange
+from tankwake_shore.services.history import History
 from tankwake_shore.ships.description import ShipDescription
 from tankwake_shore.voyages.report import build_emissions_report
 from tankwake_shore.voyages.voyage import Voyage
 from tankwake_tables import record
-from tests.kit import HFO_KG_PER_MM, MGO_KG_PER_MM, box_ship
+from tests.kit import HFO_KG_PER_MM, MGO_KG_PER_MM, HandGateway, box_ship, box_table
 from tests.shore.logbook import at, evidence, note, published, scan
 
 REGISTER = {"unit": 1, "function": 3, "address": 0, "type": "float64"}
@@ -232,3 +237,50 @@ def test_dcs_takes_the_meters_in_place_of_what_a_voyage_states():
         [9, 0.4]
     )
     assert dcs.fuel_not_under_way_by_consumer_t["main"]["HFO"].value == pytest.approx(1.8)
+
+
+def meter_concerns(shore):
+    list(summaries.refresh_due(shore))
+    with shore.reading() as work:
+        return [
+            concern for concern in glances(work, ["box"])[0].concerns if concern.kind == "meters_disagree"
+        ]
+
+
+@pytest.mark.parametrize(("kg_h", "urgent"), [(475, []), (477.5, [False]), (440, [True])])
+def test_meters_that_disagree_with_the_tanks_need_attention(shore, gateway, client, kg_h, urgent):
+    with shore.writing("test") as work:
+        ships.describe_ship(work, box_ship(meter=[meter(consumer="combined")]))
+    for hour in range(0, 301, 3):
+        total = [(1, record.MASS_TOTAL, round(1000 * kg_h * hour), None, None)]
+        gateway.scan(hour, [4000 - 10 * hour, 1000, 2000], meters=total)
+    shore.clock = lambda: at(301)
+    exchange(shore, gateway.batch())
+    concerns = meter_concerns(shore)
+    assert [concern.urgent for concern in concerns] == urgent
+    if kg_h == 440:
+        assert "show 132.0 t and the tanks 142.5 t" in concerns[0].message
+        assert "Tanks higher" in client.get("/ships/box/instruments").text
+
+
+def test_a_ship_whose_meters_are_her_only_instruments_keeps_her_total_from_the_soundings(shore):
+    content = box_ship(meter=[meter(consumer="combined")]).model_dump(by_alias=True)
+    content["tank"] = [tank | {"gauge": None} for tank in content["tank"]]
+    ship, gateway = validate(ShipDescription, content, "ship.toml"), HandGateway(shore.keys.public_key)
+    shore.clock = lambda: at(110)
+    with shore.writing("test") as work:
+        ships.describe_ship(work, ship)
+        packs.publish_pack(work, "box", {tank.id: box_table() for tank in ship.tanks}, "first")
+        gateways.enrol(work, "box", gateway.public_key)
+        for hour in range(0, 97, 24):
+            for tank, level_mm in zip(ship.tanks, (4000 - 20 * hour, 1000, 2000), strict=True):
+                sounding = {"tank": tank.id, "at": at(hour), "sounding_mm": level_mm, "temperature_c": 20}
+                ledger.add_entry(work, "box", parse_entry({"kind": "sounding"} | sounding))
+        by_hand = History(work, "box").report()
+    for hour in range(-2, 109):
+        gateway.scan(hour, [], meters=[(1, record.MASS_TOTAL, 800_000 * (hour + 2), None, None)])
+    exchange(shore, gateway.batch())
+    with shore.reading() as work:
+        report = History(work, "box").report()
+    assert (report.fuels, report.findings, report.end) == (by_hand.fuels, by_hand.findings, at(96))
+    assert "show 76.8 t and the tanks 91.2 t" in meter_concerns(shore)[0].message

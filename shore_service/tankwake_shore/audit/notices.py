@@ -21,7 +21,7 @@ def _chains(inputs: Inputs, evidence: Evidence, report: Report) -> Iterator[str]
     for chain in inputs.chains:
         for gap in chain.gaps:
             yield f"gateway {chain.id} has no records {gap.first_seq} to {gap.last_seq}: {_GAPS[gap.cause]}"
-        times_s = evidence.scans.time_s[evidence.scans.gateway_id == chain.id]
+        times_s = evidence.all_scans.time_s[evidence.all_scans.gateway_id == chain.id]
         if not len(times_s):
             yield f"gateway {chain.id} is enrolled, but has no timed scan here"
         elif times_s[-1] < report.end:

@@ -19,6 +19,15 @@ from .totals import BreakKind
 Span = tuple[int, int]
 Verdict = Literal["agree", "meters_higher", "tanks_higher", "rest_unmetered"]
 
+# What can lie behind each kind of disagreement over the fuel burnt.
+CAUSES: dict[Verdict, str] = {
+    "tanks_higher": (
+        "a drifting gauge, a meter that has stopped or is bypassed, "
+        "a consumer without a meter, or sludge and drains that were not entered"
+    ),
+    "meters_higher": "a drifting gauge, a return line without a meter, or a delivery entered too low",
+}
+
 _WEEK_S = 7 * 86_400
 _AROUND_BUNKERING_S = 3600
 
@@ -138,7 +147,7 @@ def compare_burnt(evidence: Evidence, start_s: int, end_s: int) -> Comparison | 
     )
 
 
-def _bunkerings(evidence: Evidence, start_s: int, end_s: int) -> Iterator[Comparison]:
+def compare_bunkerings(evidence: Evidence, start_s: int, end_s: int) -> Iterator[Comparison]:
     """Deliveries that follow closely on one another are one operation to a meter that serves them all."""
     fuels = account(evidence, start_s, end_s).fuels.values()
     events = [event for fuel in fuels for event, _ in fuel.events if event.kind in ("delivery", "discharge")]
@@ -169,7 +178,11 @@ def _consumer(evidence: Evidence, consumer: str, start_s: int, end_s: int) -> Co
 
 def meter_report(evidence: Evidence, report: Report) -> MeterReport:
     """Return what the meters say of the report's period."""
-    start_s, end_s = report.start, report.end
+    return meters_between(evidence, report.start, report.end)
+
+
+def meters_between(evidence: Evidence, start_s: int, end_s: int) -> MeterReport:
+    """Return what the meters say of an interval."""
     consumers = dict.fromkeys(meter.consumer for meter in evidence.ship.meters)
     edges_s = [*range(start_s, end_s - _WEEK_S // 7, _WEEK_S), end_s]
     weeks = [compare_burnt(evidence, *span) for span in pairwise(edges_s)] if len(edges_s) > 2 else []
@@ -179,7 +192,7 @@ def meter_report(evidence: Evidence, report: Report) -> MeterReport:
         unmetered=unmetered_consumers(evidence.ship),
         burnt=compare_burnt(evidence, start_s, end_s),
         weeks=[week for week in weeks if week],
-        bunkerings=list(_bunkerings(evidence, start_s, end_s)) if "bunker" in consumers else [],
+        bunkerings=list(compare_bunkerings(evidence, start_s, end_s)) if "bunker" in consumers else [],
         breaks=[
             Break(
                 meter_id=series.meter.id,

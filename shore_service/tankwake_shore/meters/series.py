@@ -47,7 +47,7 @@ class MeterSeries:
 
     def __init__(self, evidence: Evidence, meter: Meter) -> None:
         self.meter = meter
-        scans, settings = evidence.scans, evidence.ship.gateway
+        scans, settings = evidence.all_scans, evidence.ship.gateway
         self._short_s = max(_SHORT_S, 2 * settings.scan_interval_s)
         self._lag_s = settings.burst_s / 2  # a scan is dated in its burst's middle, and meters are read after
         rows = scans.meters.get(meter.number, np.zeros(len(scans), METER))

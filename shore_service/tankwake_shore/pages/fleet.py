@@ -33,6 +33,7 @@ _PLACES: dict[Kind, tuple[str, str]] = {
     "changed_period": ("See what differs", "/periods"),
     "unexplained_stock": ("See the ledger", "/ledger#findings"),
     "short_delivery": ("See the ledger", "/ledger#findings"),
+    "meters_disagree": ("See the meters", "/instruments#meters"),
     "poor_cii": ("See the rating", "/compliance"),
     "unknown_port": ("See the voyages", "/voyages"),
     "expiring_certificate": ("See the tables", "/tables"),

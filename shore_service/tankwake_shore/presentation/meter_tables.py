@@ -1,7 +1,7 @@
 """The flow meters' part of a report, as tables."""
 
 from ..emissions.burnt import Figure, not_estimated
-from ..meters.reconciliation import Break, Comparison, Mass, MeterReport
+from ..meters.reconciliation import CAUSES, Break, Comparison, Mass, MeterReport
 from ..metrology.budget import COVERAGE_FACTOR
 from ..times import readable
 from .cells import Cell, Mark, Table
@@ -58,15 +58,8 @@ def _advice(report: MeterReport, burnt: Comparison) -> list[str]:
     if report.unmetered:
         names = " and ".join(_CONSUMERS[consumer].lower() for consumer in report.unmetered)
         notes.append(f"there is no meter on the {names}, so the tanks should show more than the meters")
-    if burnt.verdict == "tanks_higher":
-        notes.append(
-            "look for a drifting gauge, a meter that has stopped or is bypassed, "
-            "a consumer without a meter, or sludge and drains that were not entered"
-        )
-    elif burnt.verdict == "meters_higher":
-        notes.append(
-            "look for a drifting gauge, a return line without a meter, or a delivery entered too low"
-        )
+    if burnt.verdict in CAUSES:
+        notes.append(f"look for {CAUSES[burnt.verdict]}")
     return notes
 
 

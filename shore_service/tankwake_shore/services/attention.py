@@ -29,7 +29,7 @@ from .gateway_health import health_of
 from .gateways import GatewayState
 from .ship_years import CONCERNS
 from .shore import Work
-from .summaries import AT_ONCE, freshness_of, year_freshness
+from .summaries import AT_ONCE, Summarised, freshness_of, year_freshness
 from .summaries import OUTDATED_S as OUTDATED_S
 from .table_states import Expiry, expiring_tables
 
@@ -176,9 +176,9 @@ def _about_years(years: Sequence[_Year]) -> list[Concern]:
 def _with_summary(glance: Glance, row: Summary | None, years: Sequence[_Year], now_s: int) -> None:
     message = "Its gauges and stock have not been checked yet."
     if row and row.content and glance.freshness != "missing":
-        standing = Standing.model_validate_json(row.content)
+        standing = Summarised.model_validate_json(row.content)
         glance.as_of, glance.stock, glance.year = row.made_s, standing.stock, standing.year
-        glance.concerns += [*_about_logs(standing, now_s), *_about_years(years)]
+        glance.concerns += [*_about_logs(standing, now_s), *_about_years(years), *standing.concerns]
         glance.concerns += _about_books(standing)
         checked_s = row.made_s or 0
         for year in years:

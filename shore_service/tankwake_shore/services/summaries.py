@@ -12,15 +12,17 @@ from contextlib import AbstractContextManager
 from sqlmodel import col, func, select
 
 from ..errors import ShoreError, UnavailableError
+from ..fleet.concerns import Concern
 from ..fleet.table import Freshness
 from ..heavy_work import heavy_work
-from ..ledger.standing import standing_from
+from ..ledger.standing import Standing, standing_from
 from ..storage.models.summaries import ShipYear, Summary
 from ..times import LAST_S
 from .background import in_background
 from .bases import Basis as Basis
 from .bases import bases_of as bases_of
 from .history import History
+from .meters import recent_meter_concerns
 from .ship_years import renewed_years, store_years, stored_years
 from .ships import get_ship
 from .shore import Shore, Work
@@ -34,6 +36,12 @@ _REST = 3  # after each ship, times as long as it took: requests keep three quar
 _ACTOR = "summaries"
 
 _log = logging.getLogger(__name__)
+
+
+class Summarised(Standing):
+    """What is stored: how the books stand, and what the checks outside the ledger raise."""
+
+    concerns: Sequence[Concern] = ()
 
 
 def freshness_of(row: Summary | None, basis: Basis, now_s: int) -> Freshness:
@@ -103,9 +111,10 @@ def refresh(shore: Shore, ship_id: str, scans_may_wait: bool = True) -> str:
         try:
             history = History(work, ship_id)
             standing = standing_from(history.latest(), history.book_findings(), history.total_from)
-            years, content = renewed_years(history, stored, scans_may_wait), standing.model_dump_json()
+            content = Summarised(**dict(standing), concerns=recent_meter_concerns(history)).model_dump_json()
+            years = renewed_years(history, stored, scans_may_wait)
         except ShoreError as error:
-            failure = str(error)
+            content, failure = None, str(error)
     with shore.writing(_ACTOR) as work:
         row = _row(work, ship_id)
         row.made_s = row.tried_s = made_s

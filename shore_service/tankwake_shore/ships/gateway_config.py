@@ -148,7 +148,7 @@ def _check_timeout(bus: Bus, requests: list[list[int]]) -> None:
 def gateway_config(
     ship: ShipDescription, shore_url: str | None = None, *, plan: RequestPlan | None = None
 ) -> dict[str, Any]:
-    """The configuration for the tanks that have a gauge. `shore_url` overrides the ship file's."""
+    """The configuration for the meters and the gauged tanks. `shore_url` overrides the ship file's."""
     settings = ship.gateway
     if settings.burst_s >= settings.scan_interval_s:
         raise InputError(
@@ -162,11 +162,8 @@ def gateway_config(
     tanks = [
         _tank(tank, tank.gauge, plan, tank.id not in settings.day_tanks) for tank in ship.tanks if tank.gauge
     ]
-    if not tanks:
-        cause = (
-            "and a gateway cannot read meters alone" if ship.meters else "so a gateway has nothing to read"
-        )
-        raise InputError(f"ship {ship.id}: no tank has a gauge, {cause}")
+    if not (tanks or ship.meters):
+        raise InputError(f"ship {ship.id}: no tank has a gauge, so a gateway has nothing to read")
     roll, pitch = _axis(ship, plan, is_roll=True), _axis(ship, plan, is_roll=False)
     meters = [_meter(meter, plan) for meter in ship.meters]
     requests = plan.requests()

@@ -59,6 +59,8 @@ def _warnings(ship: ShipDescription, config: dict[str, Any], round_ms: int) -> l
     step_s = max(settings.burst_s / settings.samples, round_ms / 1000)
     burst_s = step_s * settings.samples
     found = [f"tank {tank.id} has no gauge and is not read" for tank in ship.tanks if not tank.gauge]
+    if not config["tanks"]:
+        return ["no tank has a gauge: the gateway reads the meters, and the total comes from her soundings"]
     if burst_s < 2 * _LONGEST_ROLL_S:
         found.append(f"a burst of {burst_s:.3g} s does not average out rolls longer than {burst_s / 2:.3g} s")
     if step_s > _SHORTEST_ROLL_S / 2:

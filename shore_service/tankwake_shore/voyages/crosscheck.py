@@ -85,7 +85,7 @@ def _from_hours(
 def _from_positions(
     evidence: Evidence, spans: Sequence[Span], measured: Figure, fuel: str | None, factors: Factors
 ) -> Comparison:
-    ship, track = evidence.ship.particulars, Track.of(evidence.scans, spans[0].start_s, spans[-1].end_s)
+    ship, track = evidence.ship.particulars, Track.of(evidence.all_scans, spans[0].start_s, spans[-1].end_s)
     if len(track.time_s) < 2:
         return _lacking("speed", "the gateway has no positions of this voyage")
     boiler_kw = None

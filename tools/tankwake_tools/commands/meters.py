@@ -17,10 +17,9 @@ def meters(
 ) -> None:
     """Fuel by consumer from the flow meters, and the meters against the tanks."""
     from tankwake_shore.errors import InputError
-    from tankwake_shore.ledger.report import build_report
-    from tankwake_shore.meters.reconciliation import meter_report
     from tankwake_shore.presentation.meter_tables import meter_tables
     from tankwake_shore.services.history import History
+    from tankwake_shore.services.meters import meters_of
     from tankwake_shore.times import optional_time
 
     period_s = optional_time(start, "--start"), optional_time(end, "--end")
@@ -28,6 +27,5 @@ def meters(
         history = History(work, ship_id)
         if not history.ship.meters:
             raise InputError(f"ship {ship_id} has no flow meter; give each a [[meter]] in her ship file")
-        evidence = history.evidence(*period_s)
-        report = meter_report(evidence, build_report(evidence, *period_s, factors=history.factors))
+        report = meters_of(history, *period_s)
     show(as_json, report.model_dump(mode="json"), *printed(meter_tables(report), detail=True))

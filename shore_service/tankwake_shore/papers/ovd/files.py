@@ -169,7 +169,7 @@ def ovd_files(
     )
     basis = {"Mass_Basis": "vacuum"} if head.mass_basis == "vacuum" else {}
     notes = [row | basis for each in bunkerings for row in bunker_rows(head.imo, each, _port(each, voyages))]
-    track = Track.of(evidence.scans, report.start - 3600, report.end + 3600)
+    track = Track.of(evidence.all_scans, report.start - 3600, report.end + 3600)
     return OvdFiles(
         as_csv(list(log_rows(head.imo, watches, balances, shared, track)), _LOG_COLUMNS.split()),
         as_csv(notes, _BUNKER_COLUMNS.split()),

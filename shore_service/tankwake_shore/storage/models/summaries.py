@@ -13,7 +13,7 @@ class Summary(SQLModel, table=True):
     # What it was made from; see `services.bases.Basis`.
     settings: str = ""
     records: int = Field(default=0, sa_type=BigInteger)
-    content: str | None = None  # ledger.standing.Standing as JSON
+    content: str | None = None  # services.summaries.Summarised as JSON
     failure: str = ""  # why there is no content
 
 
