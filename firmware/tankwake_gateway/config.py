@@ -28,9 +28,9 @@ class Tank:
         self.quickens: bool = content["quickens"]  # whether its rise brings faster scans
         self.rate_per_min: int = content["rate_per_min"]  # the fastest that the level can change
         # (height in 0.1 mm, point), lowest first
-        self.temperatures: list[tuple[int, Point]] = [
-            (height, Point(point, layouts)) for height, point in content["temperatures"]
-        ]
+        self.temperatures = tuple(
+            [(height, Point(point, layouts)) for height, point in content["temperatures"]]
+        )
 
     def level(self, value: int) -> int:
         """In 0.1 mm above sounding zero. It is for judging readings; the mass comes from the pack."""

@@ -90,6 +90,7 @@ class Exchange:
         arrived_ms = self._clock.uptime_ms()
         del request
         self._start_over()
+        message = bytes(message)
         verdict = expectation.judge(message, arrived_ms - sent_ms)
         del message
 

@@ -21,7 +21,7 @@ _SCAN_GRACE_MS = 5000  # a scan waits this long for an exchange to end, and then
 # Where that means breaking the exchange off, the second try gets this long, or a slow link could never end.
 # So does any try, if all that waits is a look at the levels between scans.
 _LONG_GRACE_MS = 120_000
-_MOST_QUICKENED = 120  # unacknowledged; with these, thirty days of 12 tanks still fit in 700 kB
+_MOST_QUICKENED = 120  # unacknowledged; with these, thirty days of 12 tanks still fit a Pico W
 _MOST_MEMORY_ERRORS = 8  # exchanges in a row; then only a reset mends the heap
 
 
@@ -181,12 +181,13 @@ class Gateway:
         if pack:
             collect_early(False)
             try:
-                results = [
-                    pack.mass_air_kg(
-                        one.tank, one.kind, one.value, one.temperature_cc, scan.trim_mm, scan.list_mdeg
-                    )
-                    for one in scan.readings
-                ]
+                with self.packs.shelf:
+                    results = [
+                        pack.mass_air_kg(
+                            one.tank, one.kind, one.value, one.temperature_cc, scan.trim_mm, scan.list_mdeg
+                        )
+                        for one in scan.readings
+                    ]
                 scan.pack_version = pack.version
             except (ValueError, LookupError, ArithmeticError, OSError, MemoryError) as error:
                 self._report("pack not readable", error)
@@ -259,3 +260,9 @@ class Gateway:
     def _report(self, what: str, error: Exception) -> None:
         self.health.last_error = "%s: %s" % (what, str(error) or repr(error))
         self._board.log(self.health.last_error)
+
+
+def start(board: Board) -> Gateway:
+    """Boot the gateway. Linked firmware then deletes the code that only this needed, so it is called once."""
+    gateway = Gateway(board)
+    return gateway  # noqa: RET504

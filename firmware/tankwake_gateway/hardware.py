@@ -33,7 +33,7 @@ class Link:
         """After a HeldError: the oldest reply to an earlier request that is still to be handed over."""
         return None
 
-    def exchange(self, request: bytes) -> bytes:
+    def exchange(self, request: bytes) -> bytes | bytearray:
         """Raises LinkError, within a bounded time, when there is no reply."""
         raise NotImplementedError
 

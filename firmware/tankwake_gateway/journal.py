@@ -1,6 +1,6 @@
 """Scans on flash until the shore acknowledges them.
 
-A segment file is named by its first sequence number and holds records, each followed by its CRC-32.
+A segment file is named by its first sequence number and holds records, packed or not, each with its CRC-32.
 `state` holds the last acknowledged number, the chain's head there, the last number ever sent, and the last
 one declared lost. Later heads are worked out from the records, so an append is one write.
 
@@ -13,7 +13,7 @@ import struct
 
 from tankwake_tables import batch, record
 
-from . import flash
+from . import flash, packing
 from .errors import JournalFullError, SetupError
 
 TYPE_CHECKING = False
@@ -31,21 +31,30 @@ _LITTLEFS_CORRUPT = 84
 
 
 def _next_record(file: "BinaryIO", tick: "Callable[[], object]") -> bytes | None:
-    """The next record with a good CRC, passing over damage. None at the end."""
+    """The next record with a good CRC, as it is stored, passing over damage. None at the end."""
     try:
         while first := file.read(1):
             tick()
-            if record.can_begin(first[0]):
-                wanted = record.size(first[0]) + flash.CRC_BYTES - 1
-                rest = file.read(wanted)
-                found = flash.unseal(first + rest) if len(rest) == wanted else None
-                if found is not None:
-                    return found
-                file.seek(-len(rest), 1)
+            head, length = first, record.size(first[0]) if record.can_begin(first[0]) else 0
+            if packing.is_packed(first[0]):
+                head += file.read(packing.HEAD_BYTES - 1)
+                length = packing.size(head)
+            frame = head + file.read(length + flash.CRC_BYTES - len(head)) if length else head
+            if len(frame) == length + flash.CRC_BYTES and (stored := flash.unseal(frame)):
+                return stored
+            file.seek(1 - len(frame), 1)
     except OSError as error:
         if error.errno != _LITTLEFS_CORRUPT:
             raise
     return None
+
+
+def _packed_size(file: "BinaryIO", offset: int) -> int:
+    try:
+        file.seek(offset)
+        return packing.size(file.read(packing.HEAD_BYTES))
+    except OSError:
+        return 0
 
 
 def _load(path: str) -> bytes | None:
@@ -91,7 +100,7 @@ class Journal:
         seq = self.next_seq()
         if record.seq_of(one) != seq:
             raise ValueError("expected record %d, found %d" % (seq, record.seq_of(one)))
-        frame = flash.seal(one)
+        frame = flash.seal(packing.pack(one))
         if not self._open_segment or self._open_bytes + len(frame) > SEGMENT_BYTES:
             if self._measure_room() < SEGMENT_BYTES:
                 raise JournalFullError("flash is full of unacknowledged scans")
@@ -172,7 +181,7 @@ class Journal:
             if index == len(segments) or segments[index] > after_seq + 1:
                 with open(self._path(segment), "rb") as file:
                     while one := _next_record(file, self._tick):
-                        if record.seq_of(one) > after_seq and not visit(one):
+                        if record.seq_of(one) > after_seq and not visit(packing.unpack(one)):
                             return
 
     def _recover(self) -> None:
@@ -184,6 +193,8 @@ class Journal:
                 while one := _next_record(file, self._tick):
                     stored_seq, frame_bytes, end = record.seq_of(one), len(one) + flash.CRC_BYTES, file.tell()
                     whole_bytes += frame_bytes
+                if claimed_bytes := _packed_size(file, end):  # it may be shorter than the one before it
+                    frame_bytes = min(frame_bytes, claimed_bytes + flash.CRC_BYTES)
             size = flash.size(self._path(segment)) or 0
             if frame_bytes:  # a tail that is whole in length was committed, and has been damaged since
                 stored_seq += (size - end) // frame_bytes
@@ -204,12 +215,13 @@ class Journal:
         self._measure_room()
 
     def _measure_room(self) -> int:
-        """Scans halve when a quarter of the journal's room is left, and again each time that halves."""
+        """Scans halve when a sixth of the journal's room is left, and again each time that halves."""
         self._tick()
         room_bytes = flash.free_bytes(self._folder) - RESERVE_BYTES
-        whole_bytes = room_bytes + len(self._segments()) * SEGMENT_BYTES
+        # However small the room, its last two segments count as that sixth.
+        whole_bytes = max(room_bytes + len(self._segments()) * SEGMENT_BYTES, 12 * SEGMENT_BYTES)
         self.slowdown = 1
-        while self.slowdown < _MOST_SLOWDOWN and 4 * self.slowdown * room_bytes < whole_bytes:
+        while self.slowdown < _MOST_SLOWDOWN and 6 * self.slowdown * room_bytes < whole_bytes:
             self.slowdown *= 2
         return room_bytes
 

@@ -87,7 +87,7 @@ def _authentic(
     message: bytes, gateway_id: bytes, key: bytes, request_digest: bytes, tick: "Callable[[], object] | None"
 ) -> reply.Reply:
     try:
-        answer = reply.decode(message)
+        answer = reply.decode(message, memoryview)
     except FormatError as error:
         raise RefusedError("the reply is malformed: %s" % error)
     if answer.gateway_id != gateway_id:

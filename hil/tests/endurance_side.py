@@ -17,7 +17,7 @@ from tankwake_gateway import flash
 from tankwake_gateway.errors import LinkError
 from tankwake_gateway.gateway import Gateway
 from tankwake_gateway.hardware import TICKS_MASK, Board
-from tankwake_tables import manifest, mass, record
+from tankwake_tables import manifest, record
 
 ROOT = "/tankwake-flash"
 ERASE, EIO = 6, -5
@@ -182,9 +182,9 @@ class Rig(Board):
                 setattr(owner, name, self._during(label, getattr(owner, name)))
         chip.activity = None
         if gateway.packs.pack:
-            for contents in manifest.tank_by_tank(gateway.packs._load("/active")):
-                assert contents.version == gateway.packs.version()
-                mass.Pack(contents, gateway.packs._open).self_check()
+            body = gateway.packs._load("/active")
+            assert manifest.version_of(body) == gateway.packs.version()
+            gateway.packs._self_check(body, gateway.packs.shelf.index())
         return gateway.packs.version(), text(gateway.identity.public_key)
 
     def run_for(self, duration_s):

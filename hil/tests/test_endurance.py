@@ -177,7 +177,7 @@ def test_thirty_days_offline_and_then_a_bad_link_bring_every_scan_once(micropyth
 
 def test_a_filling_flash_slows_the_scans_says_so_and_keeps_the_oldest(scripted):
     rig, shore = scripted(24, exchange_interval_s=DAY_S)
-    rig("exchange_now"), rig("fill_flash", 155_000), rig("set_link", False)
+    rig("exchange_now"), rig("fill_flash", 105_000), rig("set_link", False)
     rig("run_for", 4 * DAY_S)
     full = rig("status")
     assert (full["slowdown"] > 1, full["scans_lost"] > 0, full["flashes"]) == (True, True, 5)

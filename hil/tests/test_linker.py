@@ -1,11 +1,16 @@
 """Linked modules must do what they did apart. The rest of the bench runs the linked firmware itself."""
 
+import ast
 import subprocess
+from pathlib import Path
 
 import pytest
 
+from tankwake_hil.targets.board_sources import written_sources
 from tankwake_hil.targets.linker import link
+from tankwake_hil.targets.namespaces import bound_names
 from tankwake_hil.targets.programs import compile_module
+from tankwake_hil.targets.renaming import PORT_MEMBERS, own_members
 
 SOURCES = {
     "ship.__init__": '"""A package."""',
@@ -79,3 +84,57 @@ def test_names_keep_their_meaning_and_what_is_unused_is_gone(micropython, tmp_pa
 def test_what_it_cannot_follow_is_refused(source, cause):
     with pytest.raises(ValueError, match=cause):
         link(SOURCES | {"ship.start": source}, ENTRIES, ["ship.radio"])
+
+
+STARTING = """
+def _parse(text):
+    return int(text)
+def _doubled(value):
+    return 2 * value
+def _tripled(value):
+    return 3 * value
+class Base:
+    def __init__(self):
+        self.count = 1
+class Sample(Base):
+    def __init__(self):
+        super().__init__()
+class Meter:
+    def __init__(self):
+        self.factor = self.calibrate()
+        self.stored, self.bound, self.closed = _doubled, self.halved, lambda value: _tripled(value)
+    def calibrate(self):
+        return _parse("4")
+    def halved(self, value):
+        return value // 2
+    def total(self):
+        return self.closed(self.bound(self.stored(self.factor))) + Sample().count
+def _start():
+    meter = Meter()
+    return meter
+def run():
+    meter = _start()
+    return meter.total(), sum(callable(member) for member in type(meter).__dict__.values())
+"""
+
+
+def test_what_only_the_start_uses_is_deleted_but_not_what_it_hands_on(micropython, tmp_path):
+    linked = link({"meter": STARTING}, {"program": "meter"}, start="meter:_start")
+    (tmp_path / "program.mpy").write_bytes(compile_module("program", linked["program"]))
+    script = "import program\nbefore = len(dir(program))\nprint(program.run(), before - len(dir(program)))"
+    done = subprocess.run([micropython, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    # Of Meter's four methods, `halved` and `total` are left; `_parse` and `_start` have gone from the module.
+    assert done.stdout + done.stderr == "(13, 2) 2\n"
+
+
+def test_no_member_is_renamed_that_a_ports_object_may_have():
+    stubs = list(Path(__file__).parents[2].glob(".venv/stubs/*/**/*.pyi"))
+    if not stubs:
+        pytest.skip("the boards' stubs are not installed: run `make lint-firmware`")
+    theirs = set()
+    for text in {stub.read_text(encoding="utf-8") for stub in stubs}:
+        tree = ast.parse(text)
+        theirs = theirs.union(*(bound_names(getattr(node, "body", [])) for node in (tree, *tree.body)))
+    renamed = own_members([ast.parse(source) for source in written_sources().values()]) - PORT_MEMBERS
+    assert {"ipoll", "wrap_socket", "isconnected"} <= theirs
+    assert not {name for name in renamed & theirs if not name.startswith("_")}

@@ -8,6 +8,12 @@ import struct
 
 from .errors import FormatError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    Data = TypeVar("Data", bytes, memoryview)
+
 BATCH = b"B"
 REPLY = b"R"
 PACK = b"P"
@@ -46,14 +52,14 @@ def header(kind: bytes, gateway_id: bytes, version: int = VERSION) -> bytes:
 
 def gateway_of(message: bytes, kind: bytes) -> bytes:
     """Check the front of a signed message and return the gateway it names."""
-    if len(message) < HEADER_BYTES + SIGNATURE_BYTES or message[:3] != _MAGIC:
+    if len(message) < HEADER_BYTES + SIGNATURE_BYTES or bytes(message[:3]) != _MAGIC:
         raise FormatError("not a Tankwake message")
-    if message[3:4] != kind:
+    if message[3] != kind[0]:
         raise FormatError("expected message type %d, found %d" % (kind[0], message[3]))
     newest = BATCH_VERSION if kind == BATCH else VERSION
     if not VERSION <= message[4] <= newest:
         raise FormatError("expected format version %d, found %d" % (newest, message[4]))
-    return message[5:HEADER_BYTES]
+    return bytes(message[5:HEADER_BYTES])
 
 
 def digest(message: bytes) -> bytes:
@@ -62,7 +68,7 @@ def digest(message: bytes) -> bytes:
 
 
 def signature(message: bytes) -> bytes:
-    return message[-SIGNATURE_BYTES:]
+    return bytes(message[-SIGNATURE_BYTES:])
 
 
 def field(tag: int, value: bytes) -> bytes:
@@ -72,7 +78,7 @@ def field(tag: int, value: bytes) -> bytes:
     return struct.pack("<BH", tag, len(value)) + value
 
 
-def fields(message: bytes, start: int) -> list[tuple[int, bytes]]:
+def fields(message: "Data", start: int) -> "list[tuple[int, Data]]":
     """The optional fields from `start` up to the signature."""
     found = []
     end = len(message) - SIGNATURE_BYTES

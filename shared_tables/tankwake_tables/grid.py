@@ -23,10 +23,9 @@ CORRECTION_IN_SEQUENCE = 1  # the same, read at the level corrected so far
 VOLUME = 2  # mL, read at the corrected level
 VOLUME_CORRECTION = 3  # mL to add, read at the corrected level
 
-# The axes of trim and list, and where in the file the rows are. A tuple takes a board half an object's heap.
-Grid = namedtuple(
-    "Grid", "role width rows unit trim_um list_udeg levels_at cells_at row_bytes first_um last_um"
-)
+# The axes of trim and list, and where in the file the rows are. The cells follow the rows' levels.
+# A tuple takes a board half an object's heap, and ten fields just fill three of its blocks.
+Grid = namedtuple("Grid", "role width rows unit trim_um list_udeg levels_at row_bytes first_um last_um")
 
 
 def read(part: "BinaryIO", offset: int, length: int) -> bytes:
@@ -57,7 +56,7 @@ def load(part: "BinaryIO", offset: int, known_axes: "dict[Axis, Axis]") -> Grid:
     levels_at = offset + HEADER_BYTES + axes_bytes
     cells_at, row_bytes = levels_at + 4 * rows, 4 + width * (trims or 1) * (lists or 1)
     first_um, last_um = _level_um(part, levels_at), _level_um(part, cells_at - 4)
-    return Grid(role, width, rows, unit, axes[0], axes[1], levels_at, cells_at, row_bytes, first_um, last_um)
+    return Grid(role, width, rows, unit, axes[0], axes[1], levels_at, row_bytes, first_um, last_um)
 
 
 def value(one: Grid, part: "BinaryIO", level_nm: int, trim_um: int, list_udeg: int) -> int | None:
@@ -65,12 +64,12 @@ def value(one: Grid, part: "BinaryIO", level_nm: int, trim_um: int, list_udeg: i
 
     The level must lie within the rows.
     """
-    _, width, rows, unit, trims, lists, levels_at, cells_at, row_bytes, _, _ = one
+    _, width, rows, unit, trims, lists, levels_at, row_bytes, _, _ = one
     trim, heel = _place(trims, trim_um), _place(lists, list_udeg)
     if trim is None or heel is None:
         return None
     row, low_um, high_um = _find_row(part, levels_at, rows, level_nm // 1000)
-    cells = read(part, cells_at + row * row_bytes, 2 * row_bytes)
+    cells = read(part, levels_at + 4 * rows + row * row_bytes, 2 * row_bytes)
     stride = width * (len(lists) or 1)
     found = []
     for start in (0, row_bytes):

@@ -12,7 +12,7 @@ from .errors import FormatError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
     from typing import Any
 
 _FIXED = "<IIB"
@@ -117,9 +117,23 @@ def tank_by_tank(body: bytes) -> "Iterator[Manifest]":
         yield _with_tanks(body, [_entry(fields)])
 
 
-def outline(body: bytes) -> Manifest:
-    """As `decode`, in half the heap: its tanks have no fuel and no worked reading, and cannot be changed."""
-    return _with_tanks(body, [_Outline(*(fields[:4] + fields[5:10])) for fields in _fields(body)])
+def outline(body: bytes, key_of: "Callable[[bytes], Any]" = bytes) -> Manifest:
+    """As `decode`, in half the heap: its tanks have no fuel and no worked reading, and cannot be changed.
+
+    `key_of` gives what stands for a part in place of its SHA-256.
+    """
+    tanks = []
+    for fields in _fields(body):
+        parts = (key_of(fields[6]), fields[7], key_of(fields[8]), fields[9])
+        tanks.append(_Outline(*(fields[:4] + fields[5:6] + parts)))
+    return _with_tanks(body, tanks)
+
+
+def parts_of(body: bytes) -> "Iterator[tuple[bytes, int]]":
+    """The SHA-256 and length of each tank's parts, of which some may be the same."""
+    for fields in _fields(body):
+        yield fields[6], fields[7]
+        yield fields[8], fields[9]
 
 
 def version_of(body: bytes) -> int:
@@ -159,4 +173,4 @@ def _fields(body: bytes) -> "Iterator[tuple[Any, ...]]":
 def body_of(message: bytes) -> bytes:
     """The body of a signed manifest. Checks its type, not its signature."""
     envelope.gateway_of(message, envelope.PACK)
-    return message[envelope.HEADER_BYTES : -envelope.SIGNATURE_BYTES]
+    return bytes(message[envelope.HEADER_BYTES : -envelope.SIGNATURE_BYTES])

@@ -51,8 +51,6 @@ class Pack:
         self._open_part = open_part
         self._tables: dict[bytes, table.Table] = {}
         self._axes: dict[grid.Axis, grid.Axis] = {}
-        # Opening a part takes a board longer than the arithmetic, and a tank's temperature changes slowly.
-        self._segments = {tank: [0, 0, 0, 0] for tank in self.entries}
         self._tilt = (0, 0, NANO)  # trim, list and their secant, which all the tanks of a scan share
 
     def load_layouts(self, before_each: "Callable[[], object]") -> None:
@@ -69,13 +67,11 @@ class Pack:
 
     def _factor(self, entry: manifest.TankEntry, temperature_cc: int) -> int | None:
         """In units of 1 / vcf.ONE."""
-        first_cc, step_cc, low, high = last = self._segments[entry.tank]
-        if not first_cc <= temperature_cc < first_cc + step_cc:
-            with self._open_part(entry.vcf_digest) as part:
-                found = vcf.segment(part, temperature_cc)
-            if found is None:
-                return None
-            first_cc, step_cc, low, high = last[:] = found
+        with self._open_part(entry.vcf_digest) as part:
+            segment = vcf.segment(part, temperature_cc)
+        if segment is None:
+            return None
+        first_cc, step_cc, low, high = segment
         return grid.between(low, high, temperature_cc - first_cc, step_cc)
 
     def mass_air_kg(

@@ -5,6 +5,11 @@ import struct
 from . import envelope
 from .errors import FormatError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
 MAX_BYTES = 32768
 
 _FIXED = "<32sI32sI"
@@ -53,20 +58,25 @@ def encode(reply: Reply) -> bytes:
     return b"".join(parts)
 
 
-def decode(message: bytes) -> Reply:
-    """Read a signed reply. Checks its form only, not its signature."""
+def decode(message: bytes, pack_as: "Callable[[memoryview], Any]" = bytes) -> Reply:
+    """Read a signed reply. Checks its form only, not its signature.
+
+    A board takes the pack as a `memoryview`, having no room for a copy.
+    """
     gateway_id = envelope.gateway_of(message, envelope.REPLY)
     if not _FIELDS_OFFSET + envelope.SIGNATURE_BYTES <= len(message) <= MAX_BYTES:
         raise FormatError("a reply of %d bytes is too short or too long" % len(message))
     fixed = struct.unpack_from(_FIXED, message, envelope.HEADER_BYTES)
     reply = Reply(gateway_id, fixed[0], fixed[1], fixed[2], fixed[3])
-    for tag, value in envelope.fields(message, _FIELDS_OFFSET):
+    for tag, value in envelope.fields(memoryview(message), _FIELDS_OFFSET):  # one copy of each is enough
         if tag == _PACK:
-            reply.pack = value
+            reply.pack = pack_as(value)
         elif tag == _NEXT_KEY:
-            reply.next_key = value
+            reply.next_key = bytes(value)
         elif tag == _PIECE:
             if len(value) <= 36:
                 raise FormatError("a piece of %d bytes holds no data" % len(value))
-            reply.pieces.append((value[:32], struct.unpack_from("<I", value, 32)[0], value[36:]))
+            reply.pieces.append(
+                (bytes(value[:32]), struct.unpack_from("<I", value, 32)[0], bytes(value[36:]))
+            )
     return reply

@@ -30,26 +30,26 @@ class Table:
         self.temperature_cc: int = temperature_cc
         self.under_um: int = under_um
         self.over_um: int = over_um
-        self.grids: list[grid.Grid] = []
-        offset = HEADER_BYTES
+        grids, offset = [], HEADER_BYTES
         for _ in range(count):
             last = grid.load(part, offset, {} if known_axes is None else known_axes)
-            self.grids.append(last)
-            offset = last.cells_at + last.rows * last.row_bytes
-        volumes = [one for one in self.grids if one.role == grid.VOLUME]
+            grids.append(last)
+            offset = last.levels_at + last.rows * (4 + last.row_bytes)
+        self.grids = tuple(grids)
+        volumes = [block for block in grids if block.role == grid.VOLUME]
         if len(volumes) != 1:
             raise FormatError("a table has one volume grid, not %d" % len(volumes))
         self.first_um: int = volumes[0].first_um
         self.last_um: int = volumes[0].last_um
-        self.needs_trim = any(one.trim_um for one in self.grids)
-        self.needs_list = any(one.list_udeg for one in self.grids)
 
     def volume_ml(
         self, part: "BinaryIO", level_nm: int, trim_mm: int | None, list_mdeg: int | None
     ) -> tuple[int | None, int]:
         """The volume at the table's own temperature, or None, and the flags that go with it."""
-        if (self.needs_trim and trim_mm is None) or (self.needs_list and list_mdeg is None):
-            return None, flags.NO_ATTITUDE
+        if trim_mm is None or list_mdeg is None:
+            for block in self.grids:
+                if (trim_mm is None and block.trim_um) or (list_mdeg is None and block.list_udeg):
+                    return None, flags.NO_ATTITUDE
         if (
             not (self.first_um - GAUGE_MARGIN_UM) * 1000
             <= level_nm

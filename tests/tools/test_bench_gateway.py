@@ -10,8 +10,9 @@ def test_the_benchmark_gives_every_figure_on_unix(tankwake):
     found = tankwake("bench", "gateway", "--target", "unix", "--json").json
     assert all(found[key] > 0 for key in ("compute_ms_per_tank", "sign_ms", "verify_ms"))
     assert found["peak_heap_kb"] > found["resting_heap_kb"] > 0
-    # docs/formats.md: a record is 39 bytes and 15 a tank, and the journal adds a CRC of 4.
-    assert found["bytes_per_reading"] >= (39 + 12 * 15 + 4) / 12
+    # docs/formats.md: a head of 46 bytes, these tanks' 4, 11, 19, 10, 15 and 22 bits, and a CRC of 4.
+    assert found["flash_bytes_per_reading"] >= (46 + 12 * 81 / 8 + 4) / 12
+    assert found["pico_w_days_slowed"] > found["pico_w_days"] >= 30
     assert found["batch_bytes_per_reading"] > (39 + 24 * 15) / 24
 
 

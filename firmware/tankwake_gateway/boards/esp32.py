@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 class Esp32(Microcontroller):
     watchdog_ms = 30_000  # a step of a TLS handshake can block for longer than an RP2040 allows
     led_pin = 2
-    message_bytes = 2048  # the heap must not grow into the memory that the network needs
 
     def prepare_entropy(self) -> None:
         """The random number generator has true entropy only while the radio is on."""

@@ -20,6 +20,7 @@ class Microcontroller(Board):
     watchdog_ms = 8000  # an RP2040 allows 8388 at most
     led_pin: int | str = "LED"
     scans_when_idle = False
+    message_bytes = 2048  # the heap holds a request and its reply at once
 
     _watchdog: "Any" = None
     _led: "Any" = None

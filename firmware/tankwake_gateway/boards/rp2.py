@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 class Rp2(Microcontroller):
     def open_bus(self, settings: "dict[str, Any]") -> Bus:
-        return Rs485(settings, uart=1, tx=4, rx=5, direction=6)
+        return Rs485(settings, uart=1, tx=4, rx=5, direction=6, txbuf=32)  # a request is 8 bytes
 
     def station(self) -> "Any":
         try:

@@ -14,7 +14,9 @@ _PARITIES = {"none": None, "even": 0, "odd": 1}
 
 
 class Rs485(Bus):
-    def __init__(self, settings: "dict[str, Any]", uart: int, tx: int, rx: int, direction: int) -> None:
+    def __init__(
+        self, settings: "dict[str, Any]", uart: int, tx: int, rx: int, direction: int, txbuf: int = 0
+    ) -> None:
         baud = settings["baud"]
         listening = settings.get("receive_only", False)
         self._direction = None
@@ -32,6 +34,8 @@ class Rs485(Bus):
             "rxbuf": 1024 if listening else 512,
             "timeout": 0,
         }
+        if txbuf:
+            options["txbuf"] = txbuf
         self._uart = UART(settings.get("uart", uart), **options)
         bits = 9 + (settings["parity"] != "none") + settings["stop_bits"]
         self._character_us: int = bits * 1_000_000 // baud + 1

@@ -9,7 +9,7 @@ from tankwake_tables import health
 
 from .. import led, vitals
 from ..errors import SetupError
-from ..gateway import Gateway
+from ..gateway import start
 from ..hardware import Board
 
 _RESTART_AFTER_S = 60
@@ -46,7 +46,7 @@ def run() -> None:
 
 def _run_until_failure(board: Board) -> None:
     try:
-        gateway = Gateway(board)
+        gateway = start(board)
         while True:
             gateway.step()
     except Exception as error:

@@ -49,13 +49,17 @@ def sign(private_key: bytes, digest: bytes, tick: "Callable[[], object] | None" 
     secret = _private_scalar(private_key)
     hashed = _digest_scalar(digest)
     nonces = rfc6979.nonces(bytes(private_key), digest)
-    while True:
-        tick()
-        nonce = next(nonces)
-        r = p256.to_affine(p256.multiply_base(nonce, tick), tick)[0] % N
-        s = (hashed + r * secret) * p256.inverse(nonce, N, tick) % N
-        if r and s:
-            return r.to_bytes(32, "big") + s.to_bytes(32, "big")
+    collect_early(False)
+    try:
+        while True:
+            tick()
+            nonce = next(nonces)
+            r = p256.to_affine(p256.multiply_base(nonce, tick), tick)[0] % N
+            s = (hashed + r * secret) * p256.inverse(nonce, N, tick) % N
+            if r and s:
+                return r.to_bytes(32, "big") + s.to_bytes(32, "big")
+    finally:
+        collect_early(True)
 
 
 def verify(

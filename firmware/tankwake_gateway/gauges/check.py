@@ -62,8 +62,8 @@ class _Survey:
         self.rows.append(row)
         try:
             value = self._value(point, row)
-            if point.status:
-                self._value(point.status, row)
+            if point.guard:
+                self._value(point.guard, row)
             row["value"] = _decimal(axis.mounted(value) if axis else value, places)
         except GaugeError as error:
             row["error"] = str(error)

@@ -109,10 +109,10 @@ class Layout:
 class Point:
     """Request, address and layout; then the same three of a status word that is read apart, if any."""
 
-    status: "Point | None" = None
+    guard: "Point | None" = None
 
     def __init__(self, content: list[int], layouts: list[Layout]) -> None:
         self.request, self.address = content[0], content[1]
         self.layout = layouts[content[2]]
         if len(content) > 3:
-            self.status = Point(content[3:], layouts)
+            self.guard = Point(content[3:], layouts)

@@ -42,7 +42,7 @@ class Sampler:
         self._lines: list[Any] = [master]
         self._lines.extend(hosts)
         self._report, self._poll = report, poll
-        self._guarded = [(point, point.status) for point in points if point.status]
+        self._guarded = [(point, point.guard) for point in points if point.guard]
         self.samples: dict[Point, Any] = {}
         self._served: dict[int, list[Point]] = {}
         empty = [MISSING] * turns

@@ -199,7 +199,7 @@ class Scanner:
         points = tank.temperatures[:1]
         if reading.value is not None:
             level = tank.level(reading.value)
-            submerged = [one for one in tank.temperatures if one[0] <= level]
+            submerged = tuple([point for point in tank.temperatures if point[0] <= level])
             if submerged:
                 points = submerged
             else:

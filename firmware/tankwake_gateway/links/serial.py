@@ -44,7 +44,7 @@ class SerialLink(Link):
         self._unread = b""
         self._tag = b""
 
-    def exchange(self, request: bytes) -> bytes:
+    def exchange(self, request: bytes) -> bytes | bytearray:
         deadline = self._begin(request)
         total, held = len(request), 0
         while True:
@@ -67,7 +67,7 @@ class SerialLink(Link):
         answer = self._turn(Frame(frame.LATE, self._tag), deadline)
         if answer.kind != frame.REPLY:
             return None
-        reply = self._rest_of(answer, deadline)
+        reply = bytes(self._rest_of(answer, deadline))
         self._turn(Frame(frame.DONE, self._tag), deadline)
         return reply
 
@@ -75,17 +75,19 @@ class SerialLink(Link):
         self._tag, self._unread = hashlib.sha256(unique).digest()[:4], b""
         return Deadline(self._ticks_ms, self._idle, self._timeout_ms, "no whole reply through the relay")
 
-    def _rest_of(self, first: Frame, deadline: Deadline) -> bytes:
+    def _rest_of(self, first: Frame, deadline: Deadline) -> bytearray:
+        """Filled in place: the request is still held, and the heap has no room for a third message."""
         if first.total > MAX_REPLY_BYTES:
             raise LinkError("the reply is over %d bytes long" % MAX_REPLY_BYTES)
-        pieces, held = [first.data], len(first.data)
+        reply, held = bytearray(first.total), len(first.data)
+        reply[:held] = first.data
         while held < first.total:
             answer = self._turn(Frame(frame.GET, self._tag, 0, held), deadline)
             if answer.kind != frame.REPLY or answer.total != first.total:
                 raise LinkError("the relay lost the reply after %d of %d bytes" % (held, first.total))
-            pieces.append(answer.data)
+            reply[held : held + len(answer.data)] = answer.data
             held += len(answer.data)
-        return b"".join(pieces)
+        return reply
 
     def _turn(self, question: Frame, deadline: Deadline) -> Frame:
         line = frame.encode(question)

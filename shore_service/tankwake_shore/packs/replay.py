@@ -54,7 +54,8 @@ def _layout(part: bytes) -> table.Table:
 def _unpacked(part: bytes, place: int) -> tuple[Ints, Ints]:
     """The cells and the levels of one of the table's grids."""
     one = _layout(part).grids[place]
-    rows = np.frombuffer(part, np.uint8, one.rows * one.row_bytes, one.cells_at).reshape(one.rows, -1)
+    cells_at = one.levels_at + 4 * one.rows
+    rows = np.frombuffer(part, np.uint8, one.rows * one.row_bytes, cells_at).reshape(one.rows, -1)
     bases = rows[:, :4].copy().view("<i4").astype(np.int64)
     digits = rows[:, 4:].reshape(one.rows, -1, one.width).astype(np.int64)
     cells = (bases + digits @ (1 << 8 * np.arange(one.width))) * one.unit

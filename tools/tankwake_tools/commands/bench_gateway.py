@@ -17,7 +17,6 @@ _FIGURES = {
     "compute_ms_per_sounding_tank": ("From a sounding", 10),
     "compute_ms_per_ullage_tank": ("From an ullage", 10),
     "compute_ms_per_pressure_tank": ("From a pressure", 10),
-    "compute_ms_per_warming_tank": ("The same if its temperature has moved by 2 K", None),
     "sign_ms": ("Signing, ms", 800),
     "verify_ms": ("Verifying, ms", 1600),
     "peak_heap_kb": ("Live heap with 24 tanks at its peak, kB", 100),

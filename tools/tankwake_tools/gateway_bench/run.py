@@ -1,5 +1,6 @@
 """Building a board's flash in the unix port, and measuring on it there or in the emulator."""
 
+import ast
 import json
 import struct
 import subprocess
@@ -14,6 +15,7 @@ from tankwake_gateway.links import choice
 from tankwake_hil.targets.emulator import EmulatedPico
 from tankwake_hil.targets.interpreter import BenchError, find_micropython
 from tankwake_hil.targets.programs import side_sources
+from tankwake_hil.targets.renaming import own_members
 from tankwake_hil.targets.unix import FLASH_BYTES, write_library
 from tankwake_tables import record
 
@@ -35,8 +37,10 @@ _HTTPS = {
 
 
 def _measuring_files(ship: LargeShip, link: dict[str, Any]) -> dict[str, bytes]:
-    files = firmware.compiled("rp2", ship.config, link, side_sources("measure_gateway"))
-    for name, source in side_sources("measure_start", "stand_ins").items():
+    apart = side_sources("measure_start", "stand_ins")
+    kept = frozenset(own_members([ast.parse(apart["stand_ins"])]))
+    files = firmware.compiled("rp2", ship.config, link, side_sources("measure_gateway"), kept=kept)
+    for name, source in apart.items():
         files[f"/{name}.mpy"] = firmware.compile_module(name, source)
     return files | {
         "/main.py": _MAIN.encode(),

@@ -50,10 +50,12 @@ def unused_modules(
 
 
 @cache
-def _linked(unused: frozenset[str], extra: tuple[tuple[str, str], ...]) -> dict[str, str]:
+def _linked(
+    unused: frozenset[str], extra: tuple[tuple[str, str], ...], kept: frozenset[str] = frozenset()
+) -> dict[str, str]:
     entries = {PROGRAM: _START, SERVICE: f"{tankwake_gateway.__name__}.boards.service"}
     return link_modules(
-        written_sources() | dict(extra), entries | {name: name for name, _ in extra[:1]}, unused
+        written_sources() | dict(extra), entries | {name: name for name, _ in extra[:1]}, unused, kept
     )
 
 
@@ -63,10 +65,14 @@ def compiled(
     link: dict[str, Any] | None = None,
     extra: Mapping[str, str] | None = None,
     ulab: bool = False,
+    kept: frozenset[str] = frozenset(),
 ) -> dict[str, bytes]:
-    """By path on the board. `extra` are a benchmark's sources, by module; they become one file, the first."""
+    """By path on the board. `extra` are a benchmark's sources, by module; they become one file, the first.
+
+    `kept` are the members that they share with code which is not linked.
+    """
     unused = unused_modules(platform, config, link) | (set() if ulab else {_ULAB})
-    sources = _linked(unused, tuple((extra or {}).items()))
+    sources = _linked(unused, tuple((extra or {}).items()), kept)
     return {f"/{name}.mpy": compile_module(name, source) for name, source in sources.items()}
 
 

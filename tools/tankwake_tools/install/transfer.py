@@ -69,6 +69,8 @@ for path in {emptied!r}:
 for staged, path in {moves!r}:
     if exists(staged):
         os.rename(staged, path)
+if not os.listdir({staging!r}):
+    os.rmdir({staging!r})
 if __name__ == "__main__":
     import machine
     machine.reset()
@@ -115,7 +117,7 @@ class BoardFiles:
             sorted(_folders(obsolete) - _folders(files), reverse=True),
         )
         script = _SWITCH_MARK + _SWITCH.format(
-            folders=folders, obsolete=obsolete, emptied=emptied, moves=moves
+            folders=folders, obsolete=obsolete, emptied=emptied, moves=moves, staging=STAGING
         )
         staged = {name: files[path] for name, path in moves} | {f"{STAGING}/switch": script.encode()}
         self._stage(staged, len(folders), report)

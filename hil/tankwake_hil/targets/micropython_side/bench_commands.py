@@ -6,7 +6,7 @@ import json
 import sys
 
 from tankwake_gateway import flash
-from tankwake_gateway.gateway import Gateway
+from tankwake_gateway.gateway import Gateway, start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def _status(gateway: Gateway, root: str) -> "dict[str, Any]":
 
 def serve(board: "Any") -> None:
     """`board` is a Board with `now_ms`, `link_up` and `link_delay_ms`."""
-    gateway = Gateway(board)
+    gateway = start(board)
     version = ".".join(str(number) for number in sys.implementation.version[:3])
     public_key = binascii.hexlify(gateway.identity.public_key).decode()
     say("result", [sys.implementation.name + " " + version, public_key])

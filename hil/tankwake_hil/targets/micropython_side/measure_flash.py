@@ -46,36 +46,47 @@ def install(folder: str) -> None:
         raise ValueError(packs.problem)
 
 
+def _scan(seq: int) -> bytes:
+    """Twelve tanks that pack badly: deep, hot and large, in a seaway, with flags, and one gauge dead."""
+    from tankwake_tables import flags, record
+
+    readings = [
+        record.Reading(tank + 1, tank % 3, 18_000 * tank + seq, 9000 - tank, 1000, 0, 180_000 * tank + seq)
+        for tank in range(12)
+    ]
+    readings[0].value, readings[0].flags = -40, flags.TABLE_EDGE | flags.TEMPERATURE_DRY
+    readings[1] = record.Reading(2, 1, None, None, flags=flags.LEVEL_FAULT)
+    return record.encode(record.Scan(seq, readings))
+
+
 def storage() -> "dict[str, float]":
-    """Thirty days of 12 tanks in the journal. Records have one size, whatever they hold."""
+    """Thirty days of 12 tanks in the journal."""
     from tankwake_gateway import flash
     from tankwake_gateway.journal import Journal
-    from tankwake_tables import record
 
     free_bytes = flash.free_bytes(_ROOT)
     journal = Journal(_ROOT, bytes(8), list)
-    readings = [record.Reading(tank + 1, 0, 1, 1) for tank in range(12)]
     for seq in range(1, _MONTH_OF_SCANS + 1):
-        journal.append(record.encode(record.Scan(seq, readings)))
+        journal.append(_scan(seq))
     used_bytes = free_bytes - flash.free_bytes(_ROOT)
     return {"thirty_days_kb": used_bytes / 1000, "flash_bytes_per_reading": used_bytes / _MONTH_OF_SCANS / 12}
 
 
 def endurance() -> "dict[str, float]":
     """How long an installed gateway of 12 tanks can go without the shore, at 96 scans a day."""
-    from tankwake_gateway import flash, vitals
+    from tankwake_gateway import vitals
     from tankwake_gateway.errors import JournalFullError
     from tankwake_gateway.journal import Journal
-    from tankwake_tables import record
 
     vitals.count_boot(_ROOT, False)
-    flash.make_folder(_ROOT + "/next")  # which deploying leaves
     journal = Journal(_ROOT, bytes(8), list)
-    readings = [record.Reading(tank + 1, 0, 1, 1) for tank in range(12)]
+    journal.append(_scan(1))
+    _, last_seq, _, head = journal.unacknowledged(1)
+    journal.acknowledge(last_seq, head)  # the last contact
     at_full_rate = intervals = 0
     try:
         while True:
-            journal.append(record.encode(record.Scan(journal.next_seq(), readings)))
+            journal.append(_scan(journal.next_seq()))
             at_full_rate += journal.slowdown == 1
             intervals += journal.slowdown
     except JournalFullError:

@@ -8,10 +8,10 @@ import time
 
 import stand_ins
 
-from tankwake_gateway import config, flash
+from tankwake_gateway import config, flash, packing
 from tankwake_gateway.boards.rp2 import Rp2
 from tankwake_gateway.crypto import comb, ecdsa, p256
-from tankwake_gateway.gateway import Gateway
+from tankwake_gateway.gateway import Gateway, start
 from tankwake_gateway.hardware import Bus, Link
 from tankwake_tables import envelope, record
 
@@ -25,7 +25,6 @@ _SIGNATURES = 1
 _READINGS_WEIGHED = 48
 _LEVEL_STEP = 1370  # 137 mm or 1.37 kPa between weighings: about a row of a compiled table
 _TEMPERATURE_STEP_CC = 210  # more than a step of the correction table
-_BATCH_BYTES = 4096
 
 
 class Rig(Rp2):
@@ -94,7 +93,18 @@ def _boot(rig: Rig) -> Gateway:
         settings = config.Config(content)
         stand_ins.gauge.look()
     del content, settings
-    return Gateway(rig)
+    return start(rig)
+
+
+def _fill_journal(rig: Rig, journal: "Any") -> None:
+    """With copies of its first record, at once, since the emulator's flash is slow."""
+    first = journal.unacknowledged(1)[2]
+    flash.write(rig.root + "/first", first)
+    packed = packing.pack(first)
+    with open(journal._path(1), "ab") as file:
+        for seq in range(2, 2 * (rig.message_bytes // len(first)) + 2):
+            file.write(flash.seal(packed[:1] + struct.pack("<I", seq) + packed[5:]))
+    journal._next_seq = 0
 
 
 def _live(rig: Rig, gateway: Gateway) -> None:
@@ -105,15 +115,9 @@ def _live(rig: Rig, gateway: Gateway) -> None:
     gateway.step()
     wires.hung = False
     gauge.begin("")
-    first = journal.unacknowledged(1)[2]
-    flash.write(rig.root + "/first", first)
-    with open(journal._path(1), "ab") as file:  # at once, since the emulator's flash is slow
-        for seq in range(2, 2 * (_BATCH_BYTES // len(first)) + 2):
-            file.write(flash.seal(first[:1] + struct.pack("<I", seq) + first[5:]))
-    journal._next_seq = 0
-    del first
+    _fill_journal(rig, journal)
     while rig.rounds < 2 and not gateway.health.last_error:
-        gauge.begin("exchange")
+        gauge.begin("switch" if rig.rounds else "exchange")
         gateway.step()
     gauge.begin("")
     if gateway.packs.version() != 2 or journal.acked_seq != 2 * rig.batch_scans or gateway._scanner.errors:
@@ -154,11 +158,11 @@ def _scan(first: bytes, kind: int, level_change: int, temperature_change_cc: int
     return record.Scan(1, readings, trim_mm=trim_mm + level_change // 1000, list_mdeg=list_mdeg)
 
 
-def _weighing_ms(first: bytes, gateway: Gateway, kind: int, step_cc: int, records: list[str]) -> float:
+def _weighing_ms(first: bytes, gateway: Gateway, kind: int, records: list[str]) -> float:
     """For one tank. The scans that it weighed are added to `records`, to be checked."""
     tanks = len(_scan(first, kind, 0, 0).readings)
     turns = [1 + turn % 3 for turn in range(_READINGS_WEIGHED // tanks)]
-    scans = [_scan(first, kind, -turn * _LEVEL_STEP, turn * step_cc) for turn in turns]
+    scans = [_scan(first, kind, -turn * _LEVEL_STEP, turn * _TEMPERATURE_STEP_CC) for turn in turns]
     scan_ms, _ = _mean_ms(gateway._weigh, scans)
     records.extend([record.encode(scan).hex() for scan in scans[:3]])
     return scan_ms / tanks
@@ -174,10 +178,7 @@ def _times(rig: Rig, gateway: Gateway, first: bytes, records: list[str]) -> "dic
     )
     figures = {"sign_ms": sign_ms, "verify_ms": verify_ms, "verified": all(verdicts)}
     for kind, name in enumerate(("sounding", "ullage", "pressure")):
-        figures["compute_ms_per_" + name + "_tank"] = _weighing_ms(first, gateway, kind, 0, records)
-    figures["compute_ms_per_warming_tank"] = _weighing_ms(
-        first, gateway, record.PRESSURE, _TEMPERATURE_STEP_CC, records
-    )
+        figures["compute_ms_per_" + name + "_tank"] = _weighing_ms(first, gateway, kind, records)
     return figures
 
 

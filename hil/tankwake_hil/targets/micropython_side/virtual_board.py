@@ -33,7 +33,7 @@ class SwitchedLink(Link):
         self._board = board
         self._link = link
 
-    def exchange(self, request: bytes) -> bytes:
+    def exchange(self, request: bytes) -> bytes | bytearray:
         if not self._board.link_up:
             raise LinkError("the link is down")
         reply = self._link.exchange(request)
