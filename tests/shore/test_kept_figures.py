@@ -9,7 +9,8 @@ from sqlmodel import select, update
 from tankwake_shore.audit.differences import differences, record_differences
 from tankwake_shore.audit.statement import Basis
 from tankwake_shore.emissions.factors import Override
-from tankwake_shore.ledger.report import daily
+from tankwake_shore.ledger.report import build_report, daily
+from tankwake_shore.ledger.standing import standing_from, standing_of
 from tankwake_shore.services import checkpoints, ledger, overrides, packs, voyages
 from tankwake_shore.services.closing import close_period
 from tankwake_shore.services.emissions import emissions_of, report_from, voyage_report
@@ -21,8 +22,9 @@ from tankwake_shore.storage.models.checkpoints import KeptFiguresRow
 from tankwake_shore.times import day_of
 from tankwake_shore.voyages.voyage import Voyage
 from tests.kit import box_table
-from tests.shore.lives import HABITS, live
+from tests.shore.lives import HABITS, IDS, live
 from tests.shore.logbook import at, entry
+from tests.shore.test_checkpoints import apart as signed_apart
 from tests.shore.test_checkpoints import install, replayed, send
 from tests.shore.voyages.sailing import PARTICULARS
 
@@ -123,6 +125,32 @@ def test_kept_figures_equal_a_full_replay_after_every_kind_of_change(shore, seed
 @pytest.mark.parametrize("habit", HABITS)
 def test_kept_figures_equal_a_full_replay_in_many_lives(shore, habit, seed):
     check_life(shore, seed, habit, slice(None))
+
+
+@pytest.mark.parametrize("dead", [("gasoil",), pytest.param(("port", "gasoil"), marks=pytest.mark.soak)])
+def test_a_fuel_without_any_stocktake_holds_up_no_checkpoint(shore, dead):
+    life = live(5, "gauged", days=DAYS + 40)
+    blind = {
+        hour: [None if tank in dead else level for tank, level in zip(IDS, mm, strict=True)]
+        for hour, mm in life.levels_mm.items()
+        if hour < 24 * 55
+    }
+    mended = {hour: mm for hour, mm in life.levels_mm.items() if hour not in blind}
+    life.levels_mm, life.entries = blind, [each for each in life.entries if each.kind != "sounding"]
+    install(shore, life)
+    with shore.writing("test") as work:
+        voyages.add_voyages(work, "box", [("", voyage) for voyage in voyages_until(random.Random(5), 900)])
+    for hours in (range(0), range(24 * 58), range(24 * 58, 24 * life.days)):
+        send(shore, {hour: mm for hour, mm in mended.items() if hour in hours})
+        with shore.reading() as work:
+            history, whole = History(work, "box"), replayed(work)
+            for period_s in ((None, None), (at(100), None), (at(24 * 45), at(24 * 46)), (at(24 * 56), None)):
+                assert not signed_apart(build_report(whole, *period_s), history.report(*period_s))
+            standing = standing_from(history.latest(), history.book_findings(), history.total_from)
+            assert not apart(standing.year, standing_of(whole, history.factors).year)
+            assert History(work, "box").evidence(at(24 * 45), at(24 * 46)).timeline.time_s[0] > at(24 * 35)
+            year, due = emissions_of(work, "box", year="2026"), report_from(work, whole, year="2026")
+            assert (year.start, year.end, len(year.blockers)) == (due.start, due.end, len(due.blockers))
 
 
 def kept(shore, kind):

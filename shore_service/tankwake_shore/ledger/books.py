@@ -33,6 +33,7 @@ from .timeline import Timeline
 from .weighing import Restatement, WeighedTank
 
 _DAY_S = 86_400
+_AWAITED_S = 7 * _DAY_S
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,16 @@ def _place(
     return stock, np.flatnonzero(free), operations
 
 
-def _turns(line: Timeline, placed: Sequence[tuple[FuelStock, Ints, list[Operation]]]) -> list[int]:
-    taken = np.bincount(np.concatenate([stock.moment[marks] for stock, marks, _ in placed]))
+def _turns(
+    line: Timeline, placed: Sequence[tuple[FuelStock, Ints, list[Operation]]], opening: Opening | None
+) -> list[int]:
+    """After the first week, a fuel that has yet to have a stocktake no longer holds the others up."""
+    taken = np.zeros(len(line), dtype=np.int64)
+    for stock, marks, _ in placed:
+        taken[stock.moment[marks]] += 1
+        if len(line) and (not opening or stock.fuel in opening.unknown):
+            waived = 0 if opening else line.time_s.searchsorted(line.time_s[0] + _AWAITED_S)
+            taken[waived : stock.moment[0] if len(stock.moment) else None] += 1
     together = np.flatnonzero(taken == len(placed))
     return list(together[np.diff(line.time_s[together] // _DAY_S, prepend=-1) > 0].tolist())
 
@@ -152,7 +161,7 @@ def keep_books(
     stocks = {code: fuel_stock(code, line, tanks, shown_s[code]) for code in codes}
     restated, joined = _restatements([WeighedTank(series, batches) for series in tanks], stocks)
     placed = [_place(ship, stocks[code], moving, restated + joined, limits[code]) for code in codes]
-    turns = _turns(line, placed)
+    turns = _turns(line, placed, opening)
     mixes, burning = follow_batches(tanks, placed, delivered, opening, turns)
 
     weighed = [WeighedTank(series, batches, mixes[series.tank.id]) for series in tanks]

@@ -15,6 +15,7 @@ from .stock_changes import curves_of
 from .weighing import WeighedTank
 
 CUT_EVERY_S = 7 * 86_400
+_BEGINNING_S = 2 * 86_400  # before a fuel's first stocktake
 _LOOKED_AT_S = 2 * REACH_S  # before an operation
 
 
@@ -60,6 +61,8 @@ class Cutter:
         at_s = int(time_s[moment])
         alone = np.searchsorted(time_s, at_s, side="right") - np.searchsorted(time_s, at_s) == 1
         parted = self._dated_s[self._counted_s < at_s].max(initial=-1) < self._entered_from_s(at_s)
+        if self._evidence.unknown_at(at_s) != self._evidence.unknown_at(at_s + _BEGINNING_S):
+            return False
         return bool(
             alone and parted and not np.any((self._spans_s[:, 0] <= at_s) & (at_s < self._spans_s[:, 1]))
         )
@@ -118,6 +121,7 @@ class Cutter:
     def _fuel_states(self, moment: int) -> Iterator[tuple[str, FuelState]]:
         evidence, at_s = self._evidence, int(self._line.time_s[moment])
         before = evidence.opening.fuels if evidence.opening else {}
+        unknown = evidence.unknown_at(at_s)
         noted = {fuel for noted_s, fuel in notes_of(evidence.current_entries) if noted_s <= at_s}
         for code, book in self._books.fuels.items():
             report = self._books.reported.get(code)
@@ -136,7 +140,7 @@ class Cutter:
                     burnt_mix=book.burning.up_to(at_s),
                     rise_lows=rise.lows_at(at_s),
                     fall_lows=fall.lows_at(at_s),
-                    recent=book.scans_before(at_s),
+                    recent=[] if code in unknown else book.scans_before(at_s),
                     reported=self._tank_state(report, moment) if report else None,
                 )
                 yield code, state
@@ -150,12 +154,14 @@ class Cutter:
         for state in [*tanks.values(), *(fuel.reported for fuel in fuels.values() if fuel.reported)]:
             named |= {state.declared, *state.mix, *(state.standing.mix if state.standing else ())}
         before = self._evidence.opening
+        known_from = self._evidence.known_from_s
+        if unknown := self._evidence.unknown_at(at_s):
+            known_from = before.known_from if before else int(self._line.time_s[0])
         unnoted = (finding for finding in books.findings if finding.kind == "proposed_bunkering")
         return Opening(
             at=at_s,
-            known_from=before.known_from
-            if before
-            else max(int(book.time_s[0]) for book in books.fuels.values()),
+            known_from=known_from,
+            unknown=unknown,
             entered_from=self._entered_from_s(at_s),
             tanks=tanks,
             fuels=fuels,

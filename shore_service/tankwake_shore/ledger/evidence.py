@@ -115,6 +115,23 @@ class Evidence:
         start_s, end_s = int(max(one[0] for one in times_s)), int(min(one[-1] for one in times_s))
         return (start_s, end_s) if start_s < end_s else None
 
+    @property
+    def known_from_s(self) -> int:
+        """Since when every fuel's stock has been known, before the cut too; or else the first reading."""
+        span_s, read_s = self.span_s, self.timeline.time_s
+        if self.opening and not (self.opening.unknown and span_s):
+            return self.opening.known_from
+        return span_s[0] if span_s else int(read_s[0]) if len(read_s) else 0
+
+    def unknown_at(self, time_s: int) -> list[str]:
+        """The fuels that have had no stocktake by then."""
+        return [
+            fuel
+            for fuel, book in self.books.fuels.items()
+            if (not self.opening or fuel in self.opening.unknown)
+            and not (book.stock.time_s[:1] <= time_s).any()
+        ]
+
     def needed_until_s(self, end_s: int) -> int | None:
         """Later evidence changes nothing of a period that ends at `end_s`; None if any still can."""
         books, line_s = self.books, self.timeline.time_s
@@ -123,7 +140,11 @@ class Evidence:
         )
         judged_s = (to_s for from_s, to_s in books.testimony.unbroken_s if from_s <= end_s)
         end_s = needed_s = max([end_s, *(finding.end for finding in spanning), *judged_s])
-        for book in books.fuels.values():
+        if unknown := self.unknown_at(end_s + _SETTLING_S):
+            needed_s = end_s + _SETTLING_S
+            if not len(line_s) or line_s[-1] <= needed_s:
+                return None
+        for book in (book for fuel, book in books.fuels.items() if fuel not in unknown):
             closing = int(np.searchsorted(book.time_s, end_s))
             if closing == len(book.time_s):
                 return None

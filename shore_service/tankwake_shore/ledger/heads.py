@@ -12,9 +12,8 @@ from .evidence import Evidence
 from .finding import Finding
 from .labels import carried_since
 from .opening import LEAD_S, Opening
-from .quality import joined_quality
 from .report import cut_short, period_of
-from .stints import FuelStint, KeptEvent, KeptTerm, KnownTerms, Stint, stint_of
+from .stints import FuelStint, KeptEvent, KeptTerm, KnownTerms, Stint, quality_over, stint_of
 from .trail import Boundary, boundary
 
 
@@ -118,8 +117,9 @@ def head_of(
             for fuel in sorted({fuel for stint in stints for fuel in stint.fuels})
         },
         batches=list({batch.id: batch for stint in stints for batch in stint.batches}.values()),
-        quality=joined_quality([(stint.end - stint.start, stint.quality) for stint in stints]),
+        quality=quality_over(stints),
         unknown_tanks=sorted({number for stint in stints for number in stint.unknown_tanks}),
+        unknown_fuels=state.unknown,
     )
     return Head(
         stint=stint,

@@ -11,9 +11,8 @@ from .evidence import Evidence
 from .fuel_book import Position
 from .heads import Head, OpeningStock, merged
 from .instruments.faults import gathered
-from .quality import joined_quality
 from .report import Figures, period_of
-from .stints import KeptEvent, KnownTerms, Stint, stint_of
+from .stints import KeptEvent, KnownTerms, Stint, quality_over, stint_of
 from .trail import EventLine
 
 
@@ -62,7 +61,7 @@ def joined(head: Head, tail: Stint, last: Evidence) -> Figures:
     bearing = gathered(with_remarks(bearing, last.entries))
     unknown = sorted({*head.stint.unknown_tanks, *tail.unknown_tanks})
     bearing += (unknown_tank(number, start_s, end_s) for number in unknown)
-    quality = joined_quality([(stint.end - stint.start, stint.quality) for stint in stints])
+    quality = quality_over(stints)
     fuels, events = {}, {}
     for fuel, book in last.books.fuels.items():
         if fuel in head.unreached or not book.reaches(end_s):

@@ -190,6 +190,7 @@ def _knots(
     )
     places = np.clip(np.concatenate([[0, len(marks) - 1], turns, around - 1, around]), 0, len(marks) - 1)
     edges = [index for one in operations for index in (one.before, one.after)]
+    cuts = cuts[cuts >= stock.moment[0]]
     return np.union1d(marks[places], np.array([*edges, *np.searchsorted(stock.moment, cuts)], dtype=np.int64))
 
 

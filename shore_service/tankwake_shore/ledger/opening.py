@@ -1,7 +1,7 @@
 """The state that the ledger carries across a cut: all that later figures need of earlier evidence.
 
-A cut is a stocktake of every fuel that no operation and no rise or fall spans; see `cuts`. The evidence after
-it begins with the readings of that stocktake.
+A cut is a stocktake of every fuel that has had one, which no operation and no rise or fall spans; see `cuts`.
+The evidence after it begins with the readings of that stocktake.
 """
 
 from typing import NamedTuple
@@ -72,7 +72,10 @@ class FuelState(Document):
 
 class Opening(Document):
     at: Moment
-    known_from: Moment  # since when every fuel's stock has been known
+    known_from: (
+        Moment  # since when every fuel's stock has been known; while any is `unknown`, the first reading
+    )
+    unknown: list[str] = Field(default_factory=list)  # fuels that have yet to have a stocktake
     entered_from: Moment = Field(description="Soundings and reports dated before this lie before the cut")
     tanks: dict[str, TankState]
     fuels: dict[str, FuelState]

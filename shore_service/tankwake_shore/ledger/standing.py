@@ -89,11 +89,9 @@ def standing_from(
     read_s = evidence.timeline.time_s
     found, year = {one.key: one for one in findings}, None
     if len(read_s) and read_s[-1] > read_s[0]:
-        first_s, last_s = period_of(evidence, None, None)
+        last_s = period_of(evidence, None, None)[1]
         new_year = datetime(datetime.fromtimestamp(last_s - 1, UTC).year, 1, 1, tzinfo=UTC)
-        report = report_from(
-            max(evidence.opening.known_from if evidence.opening else first_s, int(new_year.timestamp()))
-        )
+        report = report_from(max(evidence.known_from_s, int(new_year.timestamp())))
         found |= {one.key: one for one in report.blockers + report.findings}
         year = YearSoFar(year=new_year.year, **{name: getattr(report, name) for name in _OF_REPORT})
     counts, kept = Counter[str](), []

@@ -1,6 +1,6 @@
 """The figures from one cut to the next, kept so that a long period need not read all its readings."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 from pydantic import BaseModel
@@ -12,7 +12,7 @@ from .batches import Batch
 from .entries import Moment
 from .evidence import Evidence
 from .fuel_book import FuelBook
-from .quality import Quality, quality_of
+from .quality import Gap, Quality, joined_quality, quality_of
 from .trail import EventLine, event_line
 
 _TRACE_STEP_S = 6 * 3600
@@ -83,6 +83,7 @@ class Stint(BaseModel):
     batches: list[Batch]
     quality: Quality
     unknown_tanks: list[int]
+    unknown_fuels: list[str]  # that have had no stocktake by its end
 
 
 class _Mark(BaseModel):
@@ -147,4 +148,22 @@ def stint_of(
         batches=[books.batches[batch] for batch in burnt],
         quality=quality_of(evidence, start_s, end_s, counted_s, replay),
         unknown_tanks=unknown_tank_numbers(evidence, start_s, end_s),
+        unknown_fuels=evidence.unknown_at(end_s),
     )
+
+
+def quality_over(stints: Sequence[Stint]) -> Quality:
+    """Of adjacent stints. Only the gap before a fuel's first stocktake can run on through a cut."""
+    parts, running = [], dict[str, Gap]()
+    for stint in stints:
+        quality = stint.quality.model_copy()
+        quality.gaps = []
+        for gap in stint.quality.gaps:
+            if (begun := running.get(gap.fuel)) and begun.end == gap.start:
+                begun.end, quality.gap_count = gap.end, quality.gap_count - 1
+            else:
+                quality.gaps.append(gap := gap.model_copy())
+                running[gap.fuel] = gap
+        running = {fuel: gap for fuel, gap in running.items() if fuel in stint.unknown_fuels}
+        parts.append((stint.end - stint.start, quality))
+    return joined_quality(parts)

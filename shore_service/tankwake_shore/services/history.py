@@ -230,15 +230,15 @@ class History:
         if start_s is not None and end_s is not None:
             return start_s, end_s
         last = self.ending(end_s)
-        return period_of(
-            last, last.opening.known_from if start_s is None and last.opening else start_s, end_s
-        )
+        return period_of(last, last.known_from_s if start_s is None and last.opening else start_s, end_s)
 
     def _cuts_within(self, start_s: int | None, end_s: int | None, least: int = _JOINED_FROM) -> list[int]:
         """None at all if the period is too short to gain by joining."""
         if end_s is not None and end_s - (start_s or self.dated_s[0]) < (least - 2) * CUT_EVERY_S:
             return []
         last_cut_s = self.cut_before(LAST_S if end_s is None else end_s - 1) or 0
+        if start_s is None and last_cut_s:
+            start_s = self.ending(end_s).known_from_s
         cuts_s = [at_s for at_s in self.checkpoints.times_s if (start_s or 0) < at_s <= last_cut_s]
         return cuts_s if len(cuts_s) >= least else []
 

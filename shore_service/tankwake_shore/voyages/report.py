@@ -202,7 +202,7 @@ def period_in_year(evidence: Evidence, year: int) -> tuple[int, int]:
     """
     start_s, end_s = new_year_s(year), new_year_s(year + 1)
     first_s, last_s = evidence.span_s or (start_s, end_s)
-    first_s = evidence.opening.known_from if evidence.opening else first_s
+    first_s = evidence.known_from_s if evidence.span_s else first_s
     if last_s <= start_s or first_s >= end_s:
         return start_s, end_s
     books = evidence.books.fuels.values()
