@@ -120,12 +120,25 @@ def test_a_ship_laid_up_or_a_shore_whose_clock_went_back_loses_nothing(ship):
     assert set(ship.scans().placement) == {Placement.CLOCK}
 
 
+@pytest.mark.parametrize("off_h", [-1, -6 * DAY_H])
+def test_a_false_fix_within_a_silence_is_placed_once_the_shore_has_set_the_clock(ship, off_h):
+    ship.scan(6), ship.send(), ship.restart(after_h=10 * DAY_H)
+    for _ in range(3):
+        ship.scan(2, off_h), ship.send()
+    assert ship.faults() == []
+    ship.scan(3, clock=record.CLOCK_SHORE), ship.send()
+    assert (ship.times_s(), ship.faults()) == (ship.true_s, [(7, 6, Verdict.CORRECTED, True)])
+    assert ship.times_s(ship.true_s[7], ship.true_s[7]) == {7: ship.true_s[7]}
+    stated_s = ship.true_s[7] + off_h * HOUR_S
+    assert ship.times_s(stated_s, stated_s) == {}
+
+
 def sail_with_bad_clocks(ship, seed):
     chance = random.Random(seed)
     for _ in range(14):
         ship.restart(chance.choice([0, 0, 40]))
         for _ in range(chance.randrange(1, 4)):
-            off_h = chance.choice([0, 0, 0, 0, 0, 5 * YEAR_H, -ROLLOVER_H, 500, -500])
+            off_h = chance.choice([0, 0, 0, 0, 0, 5 * YEAR_H, -ROLLOVER_H, 500, -500, -20])
             ship.scan(chance.randrange(1, 4), off_h, chance.choice([0, 1, 2, 2]))
             if chance.random() < 0.7:
                 ship.send(chance.choice([0, 0, 600]))

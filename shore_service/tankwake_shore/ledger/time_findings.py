@@ -13,6 +13,7 @@ _REASONS = {
     Verdict.TOO_EARLY: "too early for the scans before or for the shore's receipt",
     Verdict.LEAPT: "out of step with the time that the gateway counted",
     Verdict.OVERRULED: "later than the scans that followed",
+    Verdict.CORRECTED: "out of step with the time that the shore then gave the gateway",
 }
 
 

@@ -58,6 +58,12 @@ def _stamps(rows: Rows) -> list[Stamp]:
     return [Stamp(*fields) for fields in rows[list(Stamp._fields)].tolist()]
 
 
+def _fixes_before(rows: Rows, row: int) -> Ints:
+    """Return the earlier rows of that one's boot whose time came from a receiver."""
+    first = int(np.flatnonzero(rows["boot"][:row] != rows["boot"][row]).max(initial=-1)) + 1
+    return first + np.flatnonzero(rows["clock"][first:row] == record.CLOCK_GNSS)
+
+
 def _judge_run(rows: Rows, ends: Ints, arrivals: Ints, anchor: Anchor | None) -> _Judged:
     """Judge batch after batch, passing over the many that only carry a believed clock on."""
     judged = _Judged(*(np.full(len(rows), fill, np.int64) for fill in (Verdict.BELIEVED, 0, LAST_S)))
@@ -73,6 +79,11 @@ def _judge_run(rows: Rows, ends: Ints, arrivals: Ints, anchor: Anchor | None) ->
         for after_seq, before_seq in judgement.overruled:
             doubted = judged.verdict[slice(*np.searchsorted(seq, [after_seq + 1, before_seq]))]
             doubted[doubted <= Verdict.ROLLED_OVER] = Verdict.OVERRULED
+        for correcting in np.searchsorted(seq, judgement.correcting).tolist():
+            false = _fixes_before(rows, correcting)
+            false = false[judged.verdict[false] <= Verdict.ROLLED_OVER]
+            judged.verdict[false] = Verdict.CORRECTED
+            judged.earliest_s[false], judged.latest_s[false] = judgement.first_s, judgement.last_s
         index += 1
         if anchor and judgement.verdicts[-1] == Verdict.BELIEVED:
             index = int(odd[np.searchsorted(odd, index)])

@@ -20,7 +20,6 @@ OLDEST_S = ROLLOVER_S // 2  # before its receipt
 SILENCE_S = 86_400  # a clock that moves on by more than this may have leapt
 _ROLLED_WAIT_S = 366 * 86_400  # the longest that a scan with a wrapped week is taken to have waited aboard
 _FIRST_DAYS_S = 7 * 86_400  # for so long, a gateway's first clock can be overruled
-_PACKED = struct.Struct("<8q")
 _STAMP = struct.Struct("<xIIBHI")  # the start of a record
 
 
@@ -34,6 +33,7 @@ class Verdict(IntEnum):
     TOO_EARLY = 4  # before a scan that was taken earlier, or ten years before its receipt
     LEAPT = 5  # against the seconds that the board counted
     OVERRULED = 6  # believed at first, until later scans went on from the time before it
+    CORRECTED = 7  # a receiver's, believed until the shore gave that boot another time
 
 
 class Stamp(NamedTuple):
@@ -65,19 +65,21 @@ class Anchor(NamedTuple):
     silent_after_seq: int  # 0 if the silence is that before the gateway's first scan
     silent_from_s: int
     silent_to_s: int
+    booted_after_seq: int = 0  # the last believed scan of an earlier boot
 
     def packed(self) -> bytes:
         """Return the anchor as the database holds it."""
-        return _PACKED.pack(*self)
+        return struct.pack(f"<{len(self)}q", *self)
 
     @classmethod
     def unpacked(cls, packed: bytes | None) -> "Anchor | None":
         """Return the anchor that `packed` gave, or None for none."""
-        return cls(*_PACKED.unpack(packed)) if packed else None
+        return cls(*struct.unpack(f"<{len(packed) // 8}q", packed)) if packed else None
 
     def moved_to(self, stamp: Stamp) -> "Anchor":
         """Return the anchor after one more believed scan, with no silence between."""
-        return Anchor(*stamp, self.silent_after_seq, self.silent_from_s, self.silent_to_s)
+        booted_after_seq = self.booted_after_seq if stamp.boot == self.boot else self.seq
+        return Anchor(*stamp, self.silent_after_seq, self.silent_from_s, self.silent_to_s, booted_after_seq)
 
     @property
     def on_trial(self) -> bool:
@@ -96,6 +98,7 @@ class Judgement:
     last_s: int = 0
     leans_on_seq: int | None = None  # the earliest record needed to time its scans, if they need others
     overruled: list[tuple[int, int]] = field(default_factory=list)  # records after one and before the other
+    correcting: list[int] = field(default_factory=list)  # records that show their boot's fixes to be false
 
 
 def _counted_s(stamp: Stamp, anchor: Anchor) -> int:
@@ -116,6 +119,12 @@ def _overrules(stamp: Stamp, anchor: Anchor, confirmed: bool) -> bool:
     return confirmed or (anchor.silent_after_seq > 0 and stamp.time_s <= resumes_by_s)
 
 
+def _corrects(stamp: Stamp, anchor: Anchor) -> bool:
+    """Whether the shore has just set a clock that a receiver had set wrongly."""
+    handed_over = (anchor.clock, stamp.clock) == (record.CLOCK_GNSS, record.CLOCK_SHORE)
+    return handed_over and _counted_s(stamp, anchor) > 0 and not _keeps_step(stamp, anchor)
+
+
 def _verdict(stamp: Stamp, anchor: Anchor | None, arrival: Arrival) -> Verdict:
     """OVERRULED here means that this scan is believed, and overrules those before it."""
     same_boot = stamp.boot == arrival.boot
@@ -132,8 +141,9 @@ def _verdict(stamp: Stamp, anchor: Anchor | None, arrival: Arrival) -> Verdict:
     confirmed = same_boot and ahead_s >= -slack_s
     if stamp.time_s < anchor.time_s - SLACK_S:
         return Verdict.OVERRULED if _overrules(stamp, anchor, confirmed) else Verdict.TOO_EARLY
-    corrected = confirmed or (anchor.clock, stamp.clock) == (record.CLOCK_GNSS, record.CLOCK_SHORE)
-    if _counted_s(stamp, anchor) and not (corrected or _keeps_step(stamp, anchor)):
+    if _counted_s(stamp, anchor) and not (
+        confirmed or _corrects(stamp, anchor) or _keeps_step(stamp, anchor)
+    ):
         return Verdict.LEAPT
     return Verdict.BELIEVED
 
@@ -142,7 +152,9 @@ def _anchored(stamp: Stamp, anchor: Anchor | None) -> Anchor:
     if anchor is None:
         return Anchor(*stamp, 0, 0, stamp.time_s)
     if stamp.time_s - anchor.time_s > SILENCE_S:
-        return Anchor(*stamp, anchor.seq, anchor.time_s, stamp.time_s)
+        return Anchor(
+            *stamp, anchor.seq, anchor.time_s, stamp.time_s, anchor.moved_to(stamp).booted_after_seq
+        )
     return anchor.moved_to(stamp)
 
 
@@ -168,7 +180,14 @@ def judge(stamps: Sequence[Stamp], arrival: Arrival, anchor: Anchor | None) -> J
             reach_s.append(anchor.silent_from_s)
             if anchor.silent_after_seq + 1 < stamps[0].seq:  # whoever reads those batches must read this one
                 reach_s.append(anchor.time_s)
-            anchor, verdict = Anchor(*dated, 0, 0, 0), Verdict.BELIEVED
+            anchor, verdict = Anchor(*dated, 0, 0, 0, anchor.silent_after_seq), Verdict.BELIEVED
+        if anchor and verdict == Verdict.BELIEVED and _corrects(dated, anchor):
+            judgement.correcting.append(stamp.seq)
+            leans_on.append(anchor.booted_after_seq)
+            reach_s += (
+                anchor.time_s,
+                *(max(scan.time_s - scan.uptime_s - SLACK_S, 0) for scan in (anchor, dated)),
+            )
         if verdict == Verdict.BELIEVED:
             anchor, believed_s[stamp.seq] = _anchored(dated, anchor), dated.time_s
             verdict = Verdict.ROLLED_OVER if rolled else verdict
