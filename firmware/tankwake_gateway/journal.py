@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 SEGMENT_BYTES = 4 * 4096 - 32  # four littlefs blocks, less their pointers
 RESERVE_BYTES = 48 * 1024  # littlefs needs free blocks even to record an acknowledgement
+SLOWED_IN_LAST = 6  # scans slow down when one part in this many of the journal's room is left
 
 _STATE = "<IIII32s"
 _CEILING_STEP = 1024
@@ -221,7 +222,7 @@ class Journal:
         # However small the room, its last two segments count as that sixth.
         whole_bytes = max(room_bytes + len(self._segments()) * SEGMENT_BYTES, 12 * SEGMENT_BYTES)
         self.slowdown = 1
-        while self.slowdown < _MOST_SLOWDOWN and 6 * self.slowdown * room_bytes < whole_bytes:
+        while self.slowdown < _MOST_SLOWDOWN and SLOWED_IN_LAST * self.slowdown * room_bytes < whole_bytes:
             self.slowdown *= 2
         return room_bytes
 

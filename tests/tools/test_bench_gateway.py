@@ -13,6 +13,7 @@ def test_the_benchmark_gives_every_figure_on_unix(tankwake):
     # docs/formats.md: a head of 46 bytes, these tanks' 4, 11, 19, 10, 15 and 22 bits, and a CRC of 4.
     assert found["flash_bytes_per_reading"] >= (46 + 12 * 81 / 8 + 4) / 12
     assert found["pico_w_days_slowed"] > found["pico_w_days"] >= 30
+    assert 0.9 < found["estimated_pico_w_days"] / found["pico_w_days"] <= 1
     assert found["batch_bytes_per_reading"] > (39 + 24 * 15) / 24
 
 

@@ -58,6 +58,8 @@ def test_the_command_installs_and_what_it_writes_can_be_enrolled(tankwake, image
     Path("shore.pem").write_text(tankwake("shore-key").out, encoding="utf-16")  # as PowerShell's > does
     done = tankwake("gateway", "deploy", SHIP_FILE, "--port", "x", "--shore-key", "shore.pem", "--json").json
     assert (done["new_key"], done["link"]) == (True, "serial")
+    # Five sixths of some 1.2 MB, at 96 scans a day of 70 to 75 bytes
+    assert 130 < done["days_without_shore"] < 160
     assert done["shore_key_fingerprint"] == tankwake("shore-key", "--json").json["fingerprint"]
 
     last_line = tankwake("gateway", "deploy", SHIP_FILE, "--port", "x").out.splitlines()[-1]

@@ -33,6 +33,7 @@ _FIGURES = {
     "batch_bytes_per_reading": ("A full batch, bytes a reading", 20),
     "thirty_days_kb": ("Thirty days of 12 tanks, kB", 700),
     "pico_w_days": ("Days of 12 tanks on a Pico W before scans slow down (the goal is a least)", 30),
+    "estimated_pico_w_days": ("The same as `gateway deploy` expects it", None),
     "pico_w_days_slowed": ("Days until its flash is full", None),
 }
 

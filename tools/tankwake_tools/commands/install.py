@@ -83,6 +83,7 @@ def deploy(
         "micropython": done.micropython,
         "link": done.link,
         "files_changed": done.files_changed,
+        "days_without_shore": done.days,
         "warnings": [*plan.warnings, *done.warnings],
     }
     show(
@@ -93,6 +94,7 @@ def deploy(
         f"Fingerprint {result['fingerprint']}",
         f"It trusts the shore key {result['shore_key_fingerprint']}",
         f"Link: {done.link}" + (", which needs `tankwake relay`" if done.link == "serial" else ""),
+        f"Without the shore, its flash holds about {done.days} days of scans before they slow down.",
         "Its key is new. On shore, run:"
         if done.new_key
         else "It kept its key. If it is not yet enrolled, run:",

@@ -121,7 +121,9 @@ def _storage(folder: Path) -> dict[str, Any]:
     ship = large_ship(12)
     code = firmware.compiled("rp2", ship.config, _HTTPS) | {"/main.py": firmware.main_script()}
     _write_files(folder, ship, _HTTPS, code)
-    return _on_unix("storage", folder) | _on_unix("endurance", folder)
+    figures = _on_unix("storage", folder) | _on_unix("endurance", folder)
+    days = room.days_of_scans(ship.config, figures.pop("deployed_free_bytes"), has_pack=False)
+    return figures | {"estimated_pico_w_days": days}
 
 
 def measure(image: Path | None, report: Callable[[str], None]) -> dict[str, Any]:

@@ -59,6 +59,7 @@ class Installed:
     link: str
     files_changed: int
     warnings: tuple[str, ...] = ()
+    days: int = 0  # of scans that the free flash holds before they slow down
 
 
 def _json(content: object) -> bytes:
@@ -146,4 +147,8 @@ def deploy(console: Console, order: Order, report: Callable[[str], None]) -> Ins
     public_key = bytes.fromhex(ask(console, f"service.make_key({secrets.token_bytes(32)!r}, {shore_key!r})"))
     files.replace({MAIN: firmware.main_script()}, [], lambda _: None)
     name = ".".join(map(str, micropython))
-    return Installed(platform, name, public_key, new_key, shore_key, link["kind"], changed, tuple(warnings))
+    _, block_bytes, _, _, free_blocks, *_ = ask(console, "os.statvfs('/')")
+    days = room.days_of_scans(order.config, block_bytes * free_blocks, files.exists("/packs/active"))
+    return Installed(
+        platform, name, public_key, new_key, shore_key, link["kind"], changed, tuple(warnings), days
+    )

@@ -1,9 +1,11 @@
-"""Whether a ship, a link and a board fit together in the board's heap."""
+"""Whether a ship, a link and a board fit together in the board's heap, and how long its flash lasts."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
+from tankwake_gateway.journal import RESERVE_BYTES, SLOWED_IN_LAST
 from tankwake_shore.errors import InputError
+from tankwake_tables import record
 
 # Fitted to the benchmark's ships on the emulated RP2040; see docs/figures.md.
 _HEAP_PER_FIRMWARE_BYTE = 1.67
@@ -19,6 +21,10 @@ _FRAGMENTED = 0.1  # of the need: no heap can be used to its last byte
 _ESP32_NETWORK_BYTES = 112_000
 _ESP32_SPARED_BYTES = 3 * 2048  # by its smaller messages: a request, a reply in pieces, and the reply whole
 _WITH_PSRAM_BYTES = 1_000_000
+
+# In the journal, for the benchmark's tanks that pack badly; and a pack still to come, with its folders.
+_SCAN_BYTES, _READING_BYTES = 53, 10.5
+_PACK_BYTES, _PACK_BYTES_PER_TANK = 40_000, 4000
 
 
 @dataclass(frozen=True)
@@ -75,3 +81,12 @@ def check_heap(
             f"this ship and link need about {sum(parts.values()) / 1000:.0f} kB of heap ({figures}), and "
             f"{limit}. Use {simpler}a board with PSRAM, or `tankwake gateway run` on a computer"
         )
+
+
+def days_of_scans(config: dict[str, Any], free_bytes: int, has_pack: bool) -> int:
+    """Return about how many days the free flash lasts without the shore before the scans slow down."""
+    tanks = len(config["tanks"])
+    room_bytes = free_bytes - RESERVE_BYTES - (0 if has_pack else _PACK_BYTES + tanks * _PACK_BYTES_PER_TANK)
+    scan_bytes = _SCAN_BYTES + tanks * _READING_BYTES + len(config.get("meters", ())) * record.READING_BYTES
+    scans = max(room_bytes, 0) * (1 - 1 / SLOWED_IN_LAST) / scan_bytes
+    return int(scans * config["scan_interval_s"] / 86_400)

@@ -26,8 +26,8 @@ def copy(source: str, target: str) -> None:
                 file.write(original.read())
 
 
-def install(folder: str) -> None:
-    """A board as it is after deploying and taking its first pack."""
+def install(folder: str) -> "dict[str, float]":
+    """A board as it is after deploying and taking its first pack. Returns the flash that deploying left."""
     from tankwake_gateway import flash
     from tankwake_gateway.hardware import Board
     from tankwake_gateway.identity import Identity
@@ -37,6 +37,7 @@ def install(folder: str) -> None:
     board: Any = Board()
     board.root, board.random_bytes = _ROOT, os.urandom
     Identity(board)
+    free_bytes = flash.free_bytes(_ROOT)
     packs = PackStore(_ROOT, list)
     packs.stage(flash.read(folder + "/manifest") or b"")
     while wants := packs.wants():
@@ -44,6 +45,7 @@ def install(folder: str) -> None:
             packs.add_piece(digest, 0, flash.read(folder + "/parts/" + digest.hex()) or b"")
     if not packs.install_if_complete():
         raise ValueError(packs.problem)
+    return {"deployed_free_bytes": free_bytes}
 
 
 def _scan(seq: int) -> bytes:
@@ -102,8 +104,7 @@ def main(step: str, image: str, folder: str) -> None:
     if step == "install":
         install(folder)
     elif step == "endurance":
-        install(folder)
-        print(json.dumps(endurance()))
+        print(json.dumps(dict(install(folder), **endurance())))
     elif step == "storage":
         print(json.dumps(storage()))
     else:
