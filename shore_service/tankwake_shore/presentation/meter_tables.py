@@ -72,7 +72,7 @@ def _outcome(gap: Break) -> str:
 def meter_tables(report: MeterReport) -> list[Table]:
     """Return the tables of a period's meters; one that would be empty is left out."""
     rows: list[list[Cell]] = [
-        [_CONSUMERS[line.consumer], ", ".join(line.meter_ids), round(line.hours, 1), _figure(line.net)]
+        [_CONSUMERS[line.consumer], Mark(", ".join(line.meter_ids)), round(line.hours, 1), _figure(line.net)]
         for line in report.consumers
     ]
     notes = [f"supply less return, in the hours that the meters cover of the period's {report.hours:.1f}"]
@@ -91,7 +91,7 @@ def meter_tables(report: MeterReport) -> list[Table]:
         tables.append(_comparisons("Bunker meter", "Bunker meter against tanks", report.bunkerings, notes))
     if report.breaks:
         rows = [
-            [gap.meter_id, readable(gap.start), readable(gap.end), _BREAKS[gap.kind], _outcome(gap)]
+            [Mark(gap.meter_id), readable(gap.start), readable(gap.end), _BREAKS[gap.kind], _outcome(gap)]
             for gap in report.breaks[:_MOST_BREAKS]
         ]
         notes = [f"and {len(report.breaks) - len(rows)} more"] * (len(report.breaks) > len(rows))
