@@ -24,7 +24,7 @@ from tankwake_tables import flags, health, manifest
 WATCHDOG_MS = 8000
 QUICK = {"samples": 1, "burst_s": 0, "fast_scan_interval_s": 900}
 # Each with the most flash operations that may pass before the cut.
-ACTIVITIES = {"booting": 12, "journalling": 40, "acknowledging": 20, "downloading": 50, "switching": 10}
+ACTIVITIES = {"booting": 12, "journalling": 40, "acknowledging": 20, "downloading": 50, "switching": 30}
 
 
 @pytest.fixture

@@ -107,5 +107,5 @@ def test_a_ship_link_and_board_that_cannot_fit_are_refused_with_the_figures():
         room.check_heap(large, HTTPS, "esp32", 46_000, 170_000)
     room.check_heap(large, USB, "esp32", 46_000, 170_000)
     room.check_heap(large, HTTPS, "esp32", 46_000, 4_000_000)
-    with pytest.raises(InputError, match=r"35 for TLS.* this board has 170 kB"):
-        room.check_heap(large, HTTPS, "rp2", 46_000, 170_000)
+    with pytest.raises(InputError, match=r"35 for TLS.* this board has 160 kB"):
+        room.check_heap(large, HTTPS, "rp2", 46_000, 160_000)

@@ -1,6 +1,6 @@
 """Whether a ship, a link and a board fit together in the board's heap, and how long its flash lasts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from tankwake_gateway.journal import RESERVE_BYTES, SLOWED_IN_LAST
@@ -8,9 +8,9 @@ from tankwake_shore.errors import InputError
 from tankwake_tables import record
 
 # Fitted to the benchmark's ships on the emulated RP2040; see docs/figures.md.
-_HEAP_PER_FIRMWARE_BYTE = 1.67
-_WORKING_BYTES = 22_500
-_BYTES_PER_TANK = 750
+_HEAP_PER_FIRMWARE_BYTE = 1.5
+_WORKING_BYTES = 16_000
+_BYTES_PER_TANK = 500
 _BYTES_PER_POINT = 60
 _BYTES_PER_SAMPLE = 4
 _BYTES_PER_LAYOUT = 250
@@ -19,7 +19,6 @@ _TLS_BYTES = 35_000
 _FRAGMENTED = 0.1  # of the need: no heap can be used to its last byte
 # An ESP32's heap doubles once, from 56 KiB. Its next growth takes the largest block that the system has left.
 _ESP32_NETWORK_BYTES = 112_000
-_ESP32_SPARED_BYTES = 3 * 2048  # by its smaller messages: a request, a reply in pieces, and the reply whole
 _WITH_PSRAM_BYTES = 1_000_000
 
 # In the journal, for the benchmark's tanks that pack badly; and a pack still to come, with its folders.
@@ -55,8 +54,6 @@ def check_heap(
 ) -> None:
     """Raise InputError, with the figures, unless the gateway fits the `heap_bytes` that the board reports."""
     need = heap_need(config, firmware_bytes)
-    if platform == "esp32":
-        need = replace(need, working=need.working - _ESP32_SPARED_BYTES)
     parts = {
         "the firmware": need.firmware,
         f"{len(config['tanks'])} tanks": need.ship,
