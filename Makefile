@@ -4,6 +4,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 BOARDS := rp2 esp32
 # In the order that tests/conftest.py gives the files. By itself xdist would start the longest last.
 IN_PARALLEL := --numprocesses auto --dist loadfile --no-loadscope-reorder
+# Or each of the many processes that the tests start would compile the whole product again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test test-postgresql test-rp2040 ulab soak lint lint-firmware check-install clean
 
@@ -26,9 +28,10 @@ demo: install
 test: install
 	$(BIN)/pytest $(IN_PARALLEL) $(ARGS)
 
-# The tests that use a database, on a server that they start themselves. ARGS="-m soak" kills it 100 times.
+# The tests in which the database matters, on a server that they start themselves. ARGS="-m soak" kills it
+# 100 times, and ALL=1 runs every test that uses a database.
 test-postgresql: install
-	TANKWAKE_TEST_DATABASE=postgresql $(BIN)/pytest $(IN_PARALLEL) tests $(ARGS)
+	TANKWAKE_TEST_DATABASE=postgresql$(if $(ALL),-all) $(BIN)/pytest $(IN_PARALLEL) tests $(ARGS)
 
 soak: install
 	$(BIN)/pytest -m soak $(ARGS)

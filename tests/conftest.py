@@ -5,14 +5,17 @@ from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import compress
+from pathlib import Path
 
 import pytest
+from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 from hypothesis import settings
 
 from tankwake_shore.services import accounts, gateways, packs, ships
 from tankwake_shore.services.shore import Shore
 from tankwake_shore.storage.database import SQLITE_FILE
+from tankwake_shore.storage.keyring import Keyring
 from tankwake_shore.web.app import create_app
 from tankwake_tools import cli
 from tests.kit import PASSWORD, START_S, HandGateway, box_ship, box_table
@@ -22,26 +25,40 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
-ON_POSTGRESQL = os.environ.get("TANKWAKE_TEST_DATABASE") == "postgresql"
+ON_POSTGRESQL = os.environ.get("TANKWAKE_TEST_DATABASE") in ("postgresql", "postgresql-all")
+_ALL_ON_POSTGRESQL = os.environ.get("TANKWAKE_TEST_DATABASE") == "postgresql-all"
 
 
-# Their commands are slow, and take no database by URL unless the test also asks for a shore.
-_WITHOUT_DATABASE = (
-    "test_bench_gateway",
-    "test_certificate",
-    "test_demo",
-    "test_deploy",
-    "test_estimate_commands",
+# What can differ between the databases: types and limits, locks, migrations, and each query. Every case of
+# the first files runs on PostgreSQL, and one case of each test in the others. Between them they make every
+# query of the services.
+_EVERY_CASE = (
+    *("fixtures", "shore/operations", "shore/test_database.py", "shore/test_exchange.py"),
+    *("shore/access/test_any_request.py", "shore/access/test_limits.py"),
+)
+_ONE_CASE = (
+    *("shore/access", "shore/publishing", "shore/voyages", "shore/logs/test_importing.py"),
+    *("shore/audit/test_periods.py", "shore/audit/test_trail.py", "shore/audit/test_wrong_enrolment.py"),
+    *("shore/pages/test_outdated_forms.py", "shore/pages/test_slips.py", "shore/test_attention.py"),
+    *("shore/test_false_times.py", "shore/test_fleet_year.py", "shore/test_gateway_health.py"),
+    *("shore/test_kept_figures.py", "shore/test_ledger_entries.py", "shore/test_notifications.py"),
+    *("shore/pages/test_ship_forms.py", "shore/pages/test_workings.py"),
 )
 
 
-def _is_wanted(item):
+def _lies_in(item, places):
+    return any(item.path.is_relative_to(Path(__file__).parent / place) for place in places)
+
+
+def _is_wanted(item, first_cases):
     used = set(item.fixturenames)
-    if not ON_POSTGRESQL:
-        return "postgresql" not in used
-    return bool(used & {"shore", "postgresql"}) or (
-        "database_url" in used and item.path.stem not in _WITHOUT_DATABASE
-    )
+    if not ON_POSTGRESQL or "postgresql" in used:
+        return ("postgresql" in used) == ON_POSTGRESQL
+    if "database_url" not in used:
+        return False
+    if _ALL_ON_POSTGRESQL or _lies_in(item, _EVERY_CASE):
+        return True
+    return _lies_in(item, _ONE_CASE) and first_cases.setdefault((item.path, item.originalname), item) is item
 
 
 def _long_files_first(items):
@@ -51,12 +68,27 @@ def _long_files_first(items):
 
 
 def pytest_collection_modifyitems(config, items):
-    """The pass on PostgreSQL runs the tests that use a database; the other leaves out those that need it."""
-    wanted = [_is_wanted(item) for item in items]
+    """The pass on PostgreSQL runs the tests in which it matters; the other leaves out those that need it."""
+    first_cases = {}
+    wanted = [_is_wanted(item, first_cases) for item in items]
     config.hook.pytest_deselected(items=[item for item, keep in zip(items, wanted, strict=True) if not keep])
     items[:] = compress(items, wanted)
     if hasattr(config, "workerinput"):
         _long_files_first(items)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cheap_hashes():
+    """A real hash takes longer than most tests. Yields the hasher that this one stands in for."""
+    real = accounts._HASHER
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(accounts, "_HASHER", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+        yield real
+
+
+@pytest.fixture
+def real_hashes(cheap_hashes, monkeypatch):
+    monkeypatch.setattr(accounts, "_HASHER", cheap_hashes)
 
 
 @pytest.fixture(scope="session")
@@ -87,9 +119,11 @@ def database_url(migrated, request):
 @pytest.fixture
 def shore(tmp_path, migrated, database_url):
     folder = tmp_path / "data"
-    if not (database_url or folder.exists()):
+    if not folder.exists():
         folder.mkdir(mode=0o700)
-        shutil.copy(migrated, folder)
+        Keyring(folder)  # or the shore would first look for rows in every table
+        if not database_url:
+            shutil.copy(migrated, folder)
     with closing(Shore(folder, database_url, clock=lambda: START_S + 400 * 86_400)) as opened:
         yield opened
 

@@ -28,7 +28,7 @@ class Cluster:
     def __init__(self):
         """It is tuned to lose commits when it is killed, which the shore has to overrule."""
         self._settings = {"listen_addresses": "", "fsync": "off", "synchronous_commit": "off"}
-        self._numbers = count()
+        self._numbers, self._finished = count(), []
 
     def __enter__(self):
         self._folder = Path(tempfile.mkdtemp(prefix="tankwake-pg-"))
@@ -95,5 +95,7 @@ class Cluster:
     @contextmanager
     def database(self, template="template0"):
         name = f"test_{next(self._numbers)}"
+        while self._finished:  # not at once, when the server would wait for connections that are closing
+            self._execute(f"DROP DATABASE {self._finished.pop()} WITH (FORCE)")
         yield self.create(name, template)
-        self._execute(f"DROP DATABASE {name} WITH (FORCE)")
+        self._finished.append(name)

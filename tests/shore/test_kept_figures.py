@@ -208,3 +208,10 @@ def test_only_the_newest_reports_are_kept(shore, gateway):
         with shore.reading() as work:
             History(work, "box").report(at(0), at(hour))
     assert len(kept(shore, "report")) == 32 and f"{at(0)}/{at(39)}" in kept(shore, "report")
+
+
+def test_a_report_is_given_while_another_holds_the_database(shore, gateway):
+    with shore.writing("test") as writing:
+        ledger.add_entry(writing, "box", entry("sludge", fuel="HFO", start=0, end=1, mass_t=2))
+        with shore.reading() as work:
+            assert History(work, "box").report(at(0), at(1)).blockers

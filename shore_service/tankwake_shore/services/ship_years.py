@@ -1,6 +1,6 @@
 """Working out a ship's stored years again, each only when something that it rests on has changed.
 
-A year with voyages takes a second or more. So scans that only carry a year on are taken in once a day, and
+A year with voyages takes several times as long as a summary. So scans that only carry a year on are taken in once a day, and
 any other change at once.
 """
 

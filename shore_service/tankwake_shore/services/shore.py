@@ -5,9 +5,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-from sqlalchemy import URL, exc
+from sqlalchemy import URL, Engine, exc
 from sqlmodel import Session, col, select
 
 from tankwake_tables import envelope
@@ -18,6 +19,7 @@ from ..storage.keyring import Keyring, key_path, missing_key
 from ..storage.models.ships import Change
 
 ROTATION = "rotate shore key"  # in the service's log
+_KEEPING_WAIT_S = 1
 _READ_ONLY = "25006"  # as a PostgreSQL standby answers, or a hosted one whose disk is full
 
 
@@ -78,6 +80,9 @@ class Shore:
         self.keys = Keyring(data_dir)
         self.engine = database.connect(url, writes=False)
         self._writer = database.connect(url, writes=True)
+        # On SQLite any writer holds up every other, and a report should not wait long to keep its figures.
+        sqlite = url.drivername == "sqlite"
+        self._keeper = database.connect(url, writes=True, wait_s=_KEEPING_WAIT_S) if sqlite else self._writer
         database.migrate(self.engine, self._writer)
         if check_keys:
             self._check_newest_key()
@@ -97,13 +102,16 @@ class Shore:
     def reading(self) -> Iterator[Work]:
         """Sees the database as it stood at its first query."""
         with _in_plain_words(), Session(self.engine) as session:
-            yield Work(session, self.keys, int(self.clock()), "", self.receiving)
+            yield Work(session, self.keys, int(self.clock()), "", partial(self._beside_others, self._keeper))
+
+    def receiving(self) -> AbstractContextManager[Work]:
+        """As `writing`, but beside other writers: for work that locks one gateway's row and keeps to it."""
+        return self._beside_others(self._writer)
 
     @contextmanager
-    def receiving(self) -> Iterator[Work]:
-        """As `writing`, but beside other writers: for work that locks one gateway's row and keeps to it."""
+    def _beside_others(self, engine: Engine) -> Iterator[Work]:
         try:
-            with _in_plain_words(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+            with _in_plain_words(), Session(engine, expire_on_commit=False) as session, session.begin():
                 yield Work(session, self.keys, int(self.clock()), "")
         except UnavailableError:
             self.proven_writable_s = None
@@ -135,3 +143,4 @@ class Shore:
     def close(self) -> None:
         self.engine.dispose()
         self._writer.dispose()
+        self._keeper.dispose()

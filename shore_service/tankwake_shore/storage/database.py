@@ -3,7 +3,7 @@
 import hashlib
 import sqlite3
 import time
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,7 @@ from . import schema  # noqa: F401 (defines the tables)
 
 SQLITE_FILE = "tankwake.db"
 WAIT_S = 30  # for a lock or a connection
+_MIGRATIONS = Path(__file__).with_name("migrations")
 _POSTGRESQL = "postgresql+psycopg"
 _TURN = 0x54414E4B57414B45  # the number of PostgreSQL's advisory lock: "TANKWAKE"
 
@@ -154,7 +155,7 @@ def try_lock(connection: Connection, name: str) -> bool:
 
 def alembic_config(connection: Connection) -> Config:
     config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
     return config
 
 
@@ -173,10 +174,14 @@ def is_in_use(url: URL) -> bool:
         engine.dispose()
 
 
+@cache
+def _heads() -> set[str]:
+    return set(ScriptDirectory(_MIGRATIONS).get_heads())
+
+
 def _is_current(engine: Engine) -> bool:
     with engine.connect() as connection:
-        heads = ScriptDirectory.from_config(alembic_config(connection)).get_heads()
-        return set(MigrationContext.configure(connection).get_current_heads()) == set(heads)
+        return set(MigrationContext.configure(connection).get_current_heads()) == _heads()
 
 
 def migrate(reader: Engine, writer: Engine) -> None:

@@ -13,7 +13,7 @@ from tests.shore.access.office import furnish
 
 
 @pytest.mark.parametrize("examples", [2, pytest.param(30, marks=pytest.mark.soak)])
-def test_schemathesis_finds_no_server_error(cheap_hashes, app, shore, gateway, client, examples):
+def test_schemathesis_finds_no_server_error(app, shore, gateway, client, examples):
     values, failures, statuses = furnish(shore, gateway, client), {}, set()
     schema = schemathesis.openapi.from_asgi("/api/openapi.json", app, headers=dict(client.headers))
     operations = [result.ok() for result in schema.get_all_operations()]

@@ -32,7 +32,7 @@ def send_endless(app, method, path, headers):
     return sent[0]["status"], sum(asked)
 
 
-def test_no_body_is_read_from_someone_who_may_not_send_it(cheap_hashes, app, shore, gateway):
+def test_no_body_is_read_from_someone_who_may_not_send_it(app, shore, gateway):
     add_user(shore, "rival", ships=[]), add_user(shore, "aud", "auditor")
     visitors = [({}, 401), ({"Authorization": "Bearer x"}, 401)]
     visitors += [(sign_in(app, "rival").headers, 404), (sign_in(app, "aud").headers, 403)]
@@ -48,13 +48,13 @@ def test_no_body_is_read_from_someone_who_may_not_send_it(cheap_hashes, app, sho
 @pytest.mark.parametrize(
     ("path", "limit"), [("/api/login", 16_384), ("/api/exchange", 65_536), ("/api/ships", 21_000_000)]
 )
-def test_a_body_is_refused_at_its_limit(cheap_hashes, app, client, path, limit):
+def test_a_body_is_refused_at_its_limit(app, client, path, limit):
     declared = dict(client.headers) | {"Content-Length": str(limit + 1)}
     assert send_endless(app, "POST", path, declared) == (413, 0)
     assert send_endless(app, "POST", path, client.headers) == (413, limit - limit % CHUNK_BYTES + CHUNK_BYTES)
 
 
-def test_a_long_list_comes_in_pages_and_is_never_cut_short(cheap_hashes, shore, client):
+def test_a_long_list_comes_in_pages_and_is_never_cut_short(shore, client):
     with shore.writing("test") as work:
         work.session.add_all(Ship(id=f"s{n}", name=f"{n:04}", description="") for n in range(1001))
     assert "1001 items" in client.get("/api/ships").json()["detail"]
@@ -77,7 +77,7 @@ def test_every_list_of_the_api_has_a_limit(app):
     assert unlimited == []
 
 
-def test_no_part_of_an_address_takes_a_nul_or_a_huge_number(cheap_hashes, app, shore, gateway, client):
+def test_no_part_of_an_address_takes_a_nul_or_a_huge_number(app, shore, gateway, client):
     values = furnish(shore, gateway, client)
     for method, path in routes_of(app):
         for name in re.findall(r"{(\w+)", path.replace("/new/{kind}", "")):
@@ -96,7 +96,7 @@ def test_no_part_of_an_address_takes_a_nul_or_a_huge_number(cheap_hashes, app, s
         ({"tank": [{"number": 10**30}]}, "too large"),
     ],
 )
-def test_nor_does_a_body_or_a_file(cheap_hashes, client, change, cause):
+def test_nor_does_a_body_or_a_file(client, change, cause):
     ship = box_ship().model_dump(mode="json", by_alias=True) | change
     raw = json.dumps(ship, ensure_ascii=False)
     for body in (json.dumps(ship), *(raw.encode(form, "surrogatepass") for form in ("utf-8", "utf-16"))):
@@ -107,7 +107,7 @@ def test_nor_does_a_body_or_a_file(cheap_hashes, client, change, cause):
         parse_json(ShipDescription, json.dumps(ship).encode(), "ship.json")
 
 
-def test_nor_a_form_or_a_query(cheap_hashes, client):
+def test_nor_a_form_or_a_query(client):
     assert "U+0000" in client.post("/account/tokens/revoke", data={"name": "\0"}).text
     assert "U+0000" in client.get("/api/ships?x=%00").text
     for body in ("9" * 5000, "[" * 100_000):
@@ -116,6 +116,6 @@ def test_nor_a_form_or_a_query(cheap_hashes, client):
         parse_toml(ShipDescription, b"imo = " + b"9" * 5000, "ship.toml")
 
 
-def test_a_pair_of_surrogates_is_a_character(cheap_hashes, client):
+def test_a_pair_of_surrogates_is_a_character(client):
     ship = box_ship(name="Box \U0001f6a2").model_dump(mode="json", by_alias=True)
     assert client.post("/api/ships", content=json.dumps(ship), headers=JSON).json()["name"] == ship["name"]

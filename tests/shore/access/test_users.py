@@ -13,7 +13,7 @@ NEW = " another long password "
 
 
 @pytest.fixture(autouse=True)
-def fleets(cheap_hashes, shore):
+def fleets(shore):
     with shore.writing("test") as work:
         for ship_id in "abc":
             ships.describe_ship(work, box_ship(ship_id))

@@ -13,6 +13,7 @@ from tests.kit import box_ship
 def made_by_another_meanwhile(shore, monkeypatch, clock_ahead_s):
     """What a second service makes while the first is in the middle of the summary of `box`."""
     real, made = summaries.refresh, []
+    monkeypatch.setattr("tankwake_shore.heavy_work.PATIENCE_S", 0)  # the two share this process
 
     def interrupted(*given):
         monkeypatch.setattr(summaries, "refresh", real)
