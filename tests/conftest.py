@@ -30,8 +30,8 @@ _ALL_ON_POSTGRESQL = os.environ.get("TANKWAKE_TEST_DATABASE") == "postgresql-all
 
 
 # What can differ between the databases: types and limits, locks, migrations, and each query. Every case of
-# the first files runs on PostgreSQL, and one case of each test in the others. Between them they make every
-# query of the services.
+# the first files runs on PostgreSQL, and one case of each test in the others. Between them they make nearly
+# every query of the services.
 _EVERY_CASE = (
     *("fixtures", "shore/operations", "shore/test_database.py", "shore/test_exchange.py"),
     *("shore/access/test_any_request.py", "shore/access/test_limits.py"),

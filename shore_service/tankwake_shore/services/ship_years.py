@@ -1,7 +1,7 @@
 """Working out a ship's stored years again, each only when something that it rests on has changed.
 
-A year with voyages takes several times as long as a summary. So scans that only carry a year on are taken in once a day, and
-any other change at once.
+A year with voyages takes several times as long as a summary. So scans that only carry a year on are taken
+in once a day, and any other change at once.
 """
 
 import json
