@@ -1,96 +1,133 @@
-"""Air that came aboard in a delivery, measured by how far the receiving tanks sink as it leaves them."""
+"""Air that came aboard in a delivery, measured by how far the receiving tanks sink as it leaves them.
+
+The storage tanks are fitted together, so that those which received nothing tell air from the hull's bending.
+"""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Mask
-from .hours import HOUR_S, Hours
+from ...arrays import Floats
+from .feeding import Feeding
+from .hours import HOUR_S, so_far
 
 SETTLING_S, WATCHED_S = 48 * HOUR_S, 72 * HOUR_S
-_AIR = (0.0035, 0.04)  # of what was received; less is within ordinary errors, and more is no air
-_FASTEST = 0.003  # of what was received, in an hour: a faster fall is a transfer
-_WANDER = 0.0004  # of what was received, in an idle tank's hourly mean
-_NOTE = 0.012  # of what was received: the most that tanks and an honest note differ
-_BENDING_DEG_M = 0.04  # what may be left of the hull's bending, for each metre that loading trims her
-_CLEAR = 6  # standard uncertainties
+_AIR = (0.005, 0.04)  # of what was received; less is ordinary, and more is no air
+_FASTEST = 0.004  # of what was received, in an hour: a faster fall is a transfer
+_OFF_COURSE = 0.00005  # of what was received, in an hour
+_WANDER_MM, _DRIFT_MM = 1.0, 0.2  # of an idle tank's hourly mean, and from hour to hour
+_BENDING, _OWN_BENDING = 0.3, 0.07  # of a change of trim: in all tanks alike, and in each
+_TRIMMED_DEG, _WORKING_DEG_H = 0.05, 0.012  # the least that is cargo work, and its usual pace
+_PUMPED_MM = 5  # in an hour
+_NOTE = 0.015  # of what was received: the most that tanks and an honest note differ
+_CLEAR = 3.2  # standard uncertainties
+_FREE_KG = 1e5
 
 
-def _courses(age_s: Floats) -> list[Floats]:
+class Air(NamedTuple):
+    """As a share of what the tanks with level gauges received, with its standard uncertainty."""
+
+    share: float
+    doubt: float
+    aerated_kg: float
+
+    def is_clear(self, excess_kg: float) -> bool:
+        """Whether it is more than ordinary. `excess_kg` is what the tanks received beyond the note."""
+        excess = excess_kg / self.aerated_kg
+        # A gentle draw that stops can look like air, but would leave the tanks well short of the note.
+        clear = (
+            self.share >= self.doubt * (_CLEAR / 2 if excess >= 1.5 * _AIR[0] else _CLEAR)
+            and excess >= -_NOTE
+        )
+        return clear and _AIR[0] <= self.share <= _AIR[1]
+
+
+def _courses(age_s: Floats) -> Floats:
     """The share that is left, if it goes evenly, steadily slower, or mostly in the first hours."""
     left = 1 - np.minimum(age_s / SETTLING_S, 1)
-    return [left, left**2, *(np.exp(-age_s / (hours * HOUR_S)) for hours in (8, 12, 17))]
+    return np.array([left, left**2, *(np.exp(-age_s / (hours * HOUR_S)) for hours in (7, 10, 15))])
 
 
-def _fitted_kg(
-    hours: Hours, odd_kg: Floats, busy_steps: Mask, row: int, span: slice, taken_kg: float, end_s: int
-) -> tuple[float, float] | None:
-    """The air in one tank and its uncertainty, if it sank between any transfers as air would make it."""
-    steps = slice(span.start, span.stop - 1)
-    steps_kg = odd_kg[row, steps]
-    busy = busy_steps[row, steps] & ~(np.abs(steps_kg) <= _FASTEST * taken_kg) | np.isnan(steps_kg)
-    spell = np.cumsum(np.append(0, busy))
-    mass_kg, scatter_kg = np.cumsum(np.append(0, np.where(busy, 0, steps_kg))), hours.scatter_kg[row, span]
-    weights = (
-        np.nan_to_num(1 / np.hypot(scatter_kg, _WANDER * taken_kg))
-        * ~np.append(busy, False)
-        * ~np.append(False, busy)
+def _bendings_deg(pitch_deg: Floats, age_s: Floats) -> Floats:
+    """How the hull may bend: with the trim; or evenly until cargo work ends, at one of several times."""
+    pitch_deg = so_far(np.nan_to_num(np.diff(pitch_deg)))
+    apart_deg = np.abs(np.convolve(pitch_deg - pitch_deg[-6:].mean(), np.ones(3) / 3, "same"))
+    worked_s = age_s[apart_deg > _TRIMMED_DEG].max(initial=0)
+    ends_s = np.maximum(worked_s + HOUR_S * np.arange(-3, 16, 3), HOUR_S)[:, None]
+    size_deg = max(np.ptp(pitch_deg), _WORKING_DEG_H * worked_s / HOUR_S)
+    return np.vstack([pitch_deg / 3, size_deg * np.minimum(age_s / ends_s, 1)])
+
+
+def _products(
+    feeding: Feeding, row: int, span: slice, taken_kg: float, courses: Floats, bendings_deg: Floats
+) -> Floats:
+    """One tank's weighted products of the courses, the bendings and its own level, with each other."""
+    hours, steps = feeding.hours, slice(span.start, span.stop - 1)
+    kg_mm, step_kg = feeding.kg_mm[row, span].mean(), feeding.step_kg[row, steps]
+    scatter_kg, steady = hours.scatter_kg[row, span], feeding.steady[row, steps]
+    least_kg = 4 * np.hypot(scatter_kg[1:], scatter_kg[:-1]) + _PUMPED_MM * kg_mm
+    pumped = ~((step_kg <= least_kg) & (step_kg >= -least_kg - _FASTEST * taken_kg))
+    pumped |= feeding.unknown[row, steps] | (feeding.giving[row, steps] & ~steady)
+    # A steady draw is slow and even only in port.
+    pumped |= steady & (scatter_kg[1:] > _WANDER_MM * kg_mm)
+    pumped = np.convolve(pumped, np.ones(3), "same") > 0
+    moved_kg2 = (
+        (_DRIFT_MM * kg_mm) ** 2 + (_OFF_COURSE * taken_kg) ** 2 + feeding.probe_doubt_kg[row, steps] ** 2
     )
-    age_s = (hours.time_s[span] - end_s).astype(np.float64)
-    if (
-        np.count_nonzero(weights[age_s > SETTLING_S]) < 6
-        or np.count_nonzero(weights[age_s < SETTLING_S / 2]) < 6
-    ):
+    read = ~np.isnan(scatter_kg)
+    moved_kg2 = so_far(moved_kg2 + _FREE_KG**2 * pumped)[read]
+    covariance = np.minimum.outer(moved_kg2, moved_kg2) + _FREE_KG**2
+    covariance += np.diag(scatter_kg[read] ** 2 + (_WANDER_MM * kg_mm) ** 2)
+    bent_kg = so_far(np.diff(bendings_deg) * feeding.kg_deg[row, steps])[:, read]
+    drawn_kg = _FASTEST / 4 * taken_kg * so_far(steady.astype(np.float64))[read]
+    own_kg = np.array([_OWN_BENDING * bent_kg[len(bent_kg) // 2], drawn_kg])
+    covariance += own_kg.T @ own_kg
+    columns = np.vstack([courses[:, read] * taken_kg, bent_kg, so_far(step_kg * ~pumped)[read]])
+    products = columns @ np.linalg.solve(covariance, columns.T)
+    # A tank that follows none of it, as one that leak-off runs into, counts for less.
+    misfit = _fits(products, len(courses))[0].min()
+    return np.asarray(products / max(misfit / max(np.count_nonzero(~pumped) / 2, 1), 1))
+
+
+def _fits(products: Floats, courses: int) -> tuple[Floats, Floats, Floats]:
+    """For each course with each end of cargo work: the misfit, the share of air, and its variance."""
+    pairs = product(range(courses), range(courses + 1, len(products) - 1))
+    kept = np.array([(course, courses, ended) for course, ended in pairs])
+    known = np.diag([_AIR[1] ** -2, _BENDING**-2, _BENDING**-2])
+    inverse, seen = np.linalg.inv(products[kept[:, :, None], kept[:, None, :]] + known), products[kept, -1]
+    sizes = (inverse @ seen[:, :, None])[:, :, 0]
+    return products[-1, -1] - (sizes * seen).sum(axis=1), sizes[:, 0], inverse[:, 0, 0]
+
+
+def air_in(feeding: Feeding, received_kg: Mapping[str, float], end_s: int, until_s: float) -> Air | None:
+    """Of a delivery whose pumping ended at `end_s`, by the hours to `until_s`; None if they cannot tell."""
+    hours = feeding.hours
+    span = slice(*np.searchsorted(hours.time_s, [end_s, min(end_s + WATCHED_S, until_s)]).tolist())
+    # A pressure gauge weighs no air.
+    taken_kg = np.array(
+        [max(received_kg.get(series.tank.id, 0), 0) for series in hours.tanks], dtype=np.float64
+    )
+    taken_kg *= ~hours.pressure[:, span].any(axis=1)
+    if span.stop - span.start < 12 or not taken_kg.any():
         return None
-
-    def within_spells(values: Floats) -> Floats:
-        sums, total = np.bincount(spell, values * weights**2), np.bincount(spell, weights**2)
-        return np.asarray((values - (sums / np.maximum(total, 1e-30))[spell]) * weights)
-
-    sunk, fits = within_spells(mass_kg), []
-    for course in map(within_spells, _courses(age_s)):
-        spread = max(float(course @ course), 1e-30)
-        kg = float(course @ sunk) / spread
-        fits.append((float(((sunk - kg * course) ** 2).sum()), kg, spread**-0.5))
-    misfit, kg, doubt_kg = min(fits)
-    # A steady draw that goes on through the third day fits worse than air does.
-    steady = within_spells(age_s)
-    drawn = float(((sunk - steady * (steady @ sunk) / max(float(steady @ steady), 1e-30)) ** 2).sum())
+    age_s = (hours.time_s[span] + HOUR_S / 2 - end_s).astype(np.float64)
+    courses, bendings_deg = _courses(age_s), _bendings_deg(hours.pitch_deg[span], age_s)
+    telling = hours.storage[:, 0] & (feeding.kg_mm[:, span] > 0).all(axis=1)
+    telling &= (taken_kg > 0) | ~feeding.steady[:, span.start : span.stop - 1].any(axis=1)
+    products = [
+        _products(feeding, row, span, taken_kg[row], courses, bendings_deg)
+        for row in np.flatnonzero(telling).tolist()
+    ]
+    if not products:
+        return None
+    misfits, shares, variances = _fits(np.sum(products, axis=0), len(courses))
+    weights = np.exp((misfits.min() - misfits) / 2) * np.sqrt(variances)
+    share = np.average(shares, weights=weights)
+    doubt = np.sqrt(np.average(variances + (shares - share) ** 2, weights=weights))
     return (
-        (kg, doubt_kg)
-        if misfit < 3 * np.count_nonzero(weights) and (kg < 3 * doubt_kg or misfit + 9 < drawn)
+        Air(round(float(share), 6), round(float(doubt), 6), float(taken_kg.sum()))
+        if doubt < _AIR[1] / 2
         else None
     )
-
-
-def air_kg(
-    hours: Hours,
-    odd_kg: Floats,
-    busy_steps: Mask,
-    received_kg: dict[str, float],
-    noted_kg: float,
-    end_s: int,
-    until_s: float,
-) -> float:
-    """Of a delivery whose pumping ended at `end_s`; nothing unless the tanks show it clearly by `until_s`."""
-    span = slice(*np.searchsorted(hours.time_s, [end_s, min(end_s + WATCHED_S, until_s)]).tolist())
-    if span.stop - span.start < 12:
-        return 0.0
-    aerated_kg = weight = share = bent = 0.0
-    early_m = np.nan_to_num(hours.trim_m[span][hours.time_s[span] < end_s + SETTLING_S / 2])
-    trimmed_m = float(abs(early_m[-1] - early_m[0])) if len(early_m) else 0.0
-    for row, series in enumerate(hours.tanks):
-        taken_kg = received_kg.get(series.tank.id, 0)
-        if taken_kg <= 0 or hours.pressure[row, span].any():  # a pressure gauge weighs no air
-            continue
-        aerated_kg += taken_kg
-        if series.tank.role == "storage" and (
-            fit := _fitted_kg(hours, odd_kg, busy_steps, row, span, taken_kg, end_s)
-        ):
-            own = (taken_kg / fit[1]) ** 2
-            bent += own * abs(hours.slopes[1, row, span.start]) / taken_kg * _BENDING_DEG_M * trimmed_m
-            weight, share = weight + own, share + own * fit[0] / taken_kg
-    if not weight:
-        return 0.0
-    share, excess = share / weight, (sum(received_kg.values()) - noted_kg) / aerated_kg
-    # A gentle draw that stops can look like air, but would leave the tanks well short of the note.
-    clear = share * weight**0.5 >= (_CLEAR / 2 if excess >= 2 * _AIR[0] else _CLEAR) and excess >= -_NOTE
-    return share * aerated_kg if clear and _AIR[0] + bent / weight <= share <= _AIR[1] else 0.0

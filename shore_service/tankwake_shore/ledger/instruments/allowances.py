@@ -14,6 +14,7 @@ from .air import SETTLING_S
 from .days import Days
 from .doubts import Doubt
 from .hours import DAY_S, HEATED
+from .memory import Settling
 
 # Times an error that the readings show and that is not corrected. They show only most of it, and such errors
 # often pull the same way.
@@ -77,8 +78,7 @@ class Allowances:
         pitch, frozen = self._days.pitch, self._days.frozen_inclinometer
         kg_deg = (self._kg_deg * ~self._hours.pumped).sum(axis=0)
         yield self._doubt("hull_bending", SEEN * kg_deg * pitch.error_deg * ~frozen)
-        unseen = (kg_deg * _BENDING_ASSUMED_DEG) ** 2 * pitch.unseen
-        yield self._doubt("hull_bending_assumed", unseen * ~frozen, independent=True)
+        yield self._doubt("hull_bending_assumed", kg_deg * pitch.assumed_deg * ~frozen)
         if frozen.any():
             yield self._doubt("frozen_inclinometer", SEEN * kg_deg * pitch.error_deg * frozen)
             tilting = (
@@ -88,7 +88,7 @@ class Allowances:
                 * self._hours.step_s
                 / _FROZEN_S
             )
-            yield self._doubt("frozen_inclinometer", (unseen + tilting) * frozen, independent=True)
+            yield self._doubt("frozen_inclinometer", tilting * frozen, independent=True)
 
     def _gauges(self) -> Iterator[Doubt]:
         hours, share = self._hours, self._hours.step_s / _AGEING_S
@@ -125,13 +125,19 @@ class Allowances:
         ]
         return sum(bool(gauge and gauge.measures != "pressure") for gauge in gauges) / max(len(gauges), 1)
 
-    def _fuel_itself(self, entries: Mapping[int, Entry]) -> Iterator[Doubt]:
-        time_s, air_kg = self._hours.time_s, np.zeros(len(self._hours.step_s))
-        for note in entries.values():
+    def _fuel_itself(self, entries: Mapping[int, Entry], settling: Mapping[int, Settling]) -> Iterator[Doubt]:
+        time_s, (shown_kg, assumed_kg) = self._hours.time_s, np.zeros((2, len(self._hours.step_s)))
+        for number, note in entries.items():
             if isinstance(note, Delivery) and note.fuel == self._fuel:
-                left = (1 - np.clip((time_s - note.end) / SETTLING_S, 0, 1)) ** 2
-                air_kg += np.diff(left) * _AIR * 1000 * note.mass_t * self._aerated(note.end)
-        yield self._doubt("air_in_delivery_assumed", air_kg)
+                gone_kg = (
+                    1000 * note.mass_t * np.diff((1 - np.clip((time_s - note.end) / SETTLING_S, 0, 1)) ** 2)
+                )
+                if number in settling:
+                    shown_kg += gone_kg * settling[number].unbooked
+                else:
+                    assumed_kg += gone_kg * _AIR * self._aerated(note.end)
+        yield self._doubt("air_in_delivery", shown_kg)
+        yield self._doubt("air_in_delivery_assumed", assumed_kg)
         if self._fuel in HEATED:
             yield self._doubt("water_and_sludge_assumed", _SLUDGE * self._step_kg.sum(axis=0))
         returned_kg = np.array(self._days.returned_kg(self._fuel))[self._days.of_step]
@@ -139,9 +145,9 @@ class Allowances:
             "unread_drain_tank", returned_kg**2 / 4 * self._hours.step_s / _RETURN_S, independent=True
         )
 
-    def doubts(self, entries: Mapping[int, Entry]) -> list[Doubt]:
+    def doubts(self, entries: Mapping[int, Entry], settling: Mapping[int, Settling]) -> list[Doubt]:
         """Those that are not nothing throughout."""
-        every = (*self._probes(), *self._attitude(), *self._gauges(), *self._fuel_itself(entries))
+        every = (*self._probes(), *self._attitude(), *self._gauges(), *self._fuel_itself(entries, settling))
         return [doubt for doubt in every if np.any(doubt.steps)]
 
     def creep(self) -> Doubt:

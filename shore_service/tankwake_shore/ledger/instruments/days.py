@@ -8,11 +8,13 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ..entries import Entry
 from ..motion import Motion
+from .bending import Pitch, pitch_errors
 from .creep import after_day, idle_days
+from .feeding import Feeding
 from .hours import DAY_S, Hours, means, starts, usual
-from .idle import Pitch, pitch_errors, probe_errors_kg, transfers
+from .idle import probe_errors_kg, transfers
 from .memory import Memory, Steadiness, TankMemory
-from .shifts import shifts_in
+from .shifts import Shifts
 from .steadiness import Standstills
 
 _FORGETTING_S = 60 * DAY_S  # in this time the largest error seen counts for half
@@ -42,13 +44,18 @@ class Days:
         self.of_step: Ints = np.searchsorted(self.first, np.arange(len(hours.step_s)), side="right") - 1
         self.inclinometer = self._inclinometer()
         self._blind = np.append(self.frozen_inclinometer, self.inclinometer[-1].frozen)
-        self.shifts = list(shifts_in(hours, entries, self._blind))
-        for shift in self.shifts:
-            row = [series.tank.id for series in hours.tanks].index(shift.tank_id)
-            hour = int(np.searchsorted(hours.time_s, shift.from_s))
-            hours.broken[row, hour : hour + 4] = True
+        self.feeding = Feeding(hours)
+        self.shifts = Shifts(self.feeding, entries, self._blind)
+        for step, _ in (*self.shifts.moved, *self.shifts.returned):
+            hours.broken[step.row, step.hour - 2 : step.hour + 2] = True
         self.probe_kg, tried_k = probe_errors_kg(hours)
-        self.pitch: Pitch = pitch_errors(hours, self.probe_kg, turns_s, self._blind)
+        bunkered_s = [[before.tanks.get(series.tank.id, TankMemory()).bunkered_s] for series in hours.tanks]
+        self._bunkered_s = np.maximum.accumulate(
+            np.hstack([bunkered_s, hours.pumped * hours.time_s[:-1]]), axis=1
+        )
+        self.pitch: Pitch = pitch_errors(
+            self.feeding, self.probe_kg, turns_s, self._blind, self._bunkered_s, before.bending
+        )
         self.odd_kg: Floats = hours.step_kg - self.probe_kg - hours.slopes[1, :, :-1] * self.pitch.error_deg
         self.busy = transfers(hours, self.odd_kg)
         self.probe_offset_k, self._last_offsets_k = self._probe_offsets()
@@ -158,6 +165,8 @@ class Days:
             scatter_kg = np.sqrt((np.where(own, hours.step_scatter_kg, 0) ** 2).sum(axis=0))
             over_kg = stock_kg - np.minimum(usual(stock_kg, hours.time_s, 7), 0)
             back_kg = np.where((stock_kg > 0) & (over_kg > 5 * scatter_kg + _LEAST_RETURN_KG), over_kg, 0)
+            for step, _ in self.shifts.returned:
+                back_kg[0, step.hour] += step.kg * own[step.row, step.hour]
             peak_kg = self._before.returned_kg.get(fuel, 0)
             self._returned_kg[fuel] = _fading(peak_kg, self._summed(back_kg)[0], np.diff(self.edges_s))
         return self._returned_kg[fuel]
@@ -168,12 +177,15 @@ class Days:
             return self._before
         return Memory(
             tanks={
-                series.tank.id: own[day - 1]._replace(probe_k=float(offsets_k[day - 1]))
-                for series, own, offsets_k in zip(
-                    self.hours.tanks, self.tanks, self._last_offsets_k, strict=True
+                series.tank.id: own[day - 1]._replace(
+                    probe_k=float(offsets_k[day - 1]), bunkered_s=int(bunkered_s[self.first[day]])
+                )
+                for series, own, offsets_k, bunkered_s in zip(
+                    self.hours.tanks, self.tanks, self._last_offsets_k, self._bunkered_s, strict=True
                 )
             },
             inclinometer=self.inclinometer[day - 1],
+            bending=self.pitch.learnt_by(time_s),
             probe_k=self.probe_k[day - 1],
             probe_tried_k=self.probe_tried_k[day - 1],
             returned_kg={fuel: peaks[day - 1] for fuel, peaks in self._returned_kg.items() if peaks[day - 1]},

@@ -21,6 +21,13 @@ def starts(time_s: Ints, every_s: int, also_s: Ints) -> Ints:
     return np.union1d(np.flatnonzero(np.diff(time_s // every_s, prepend=-1)), np.searchsorted(time_s, also_s))
 
 
+def so_far(steps: Floats) -> Floats:
+    """Along the last axis: the sum of the steps before each, and then that of all."""
+    total = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1))
+    np.cumsum(steps, axis=-1, out=total[..., 1:])
+    return total
+
+
 def means(values: Floats, first: Ints) -> Floats:
     """Along the last axis, from each of `first` to the next; NaN where nothing is known."""
     known = ~np.isnan(values)
@@ -66,7 +73,7 @@ class Hours:
     trim_m: Floats  # one row
     slopes: Floats  # see `_slopes`; by kind, tank and hour
     pressure: Mask
-    lost: Mask  # the gauge missed two scans in the hour
+    missed: Floats  # the share of the hour's scans that gave no reading
     broken: Mask  # by step: the tank's mass cannot be compared across it
     pumped: Mask  # by step: the tank takes part in a bunkering or a discharge
 
@@ -120,7 +127,7 @@ class Hours:
             means(trim_m, first),
             slopes,
             slopes[5] > 0,
-            np.diff(first, append=count) - counts >= 2,
+            1 - counts / np.diff(first, append=count),
             touching(breaks_s),
             touching(pumping_s),
         )
@@ -137,6 +144,12 @@ class Hours:
     @cached_property
     def step_s(self) -> Ints:
         return np.diff(self.time_s)
+
+    @cached_property
+    def pitch_deg(self) -> Floats:
+        """The trim as an angle; one row."""
+        length_m = self.tanks[0].history[0].tank.length_between_marks_m
+        return np.asarray(np.degrees(self.trim_m / length_m))
 
     @cached_property
     def storage(self) -> Mask:

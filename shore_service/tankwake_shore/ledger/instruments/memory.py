@@ -16,6 +16,20 @@ class Steadiness(NamedTuple):
     frozen: bool = False
 
 
+class Bending(NamedTuple):
+    """How far the hull has bent while idle tanks watched her trim change. Both fade."""
+
+    bent_deg: float = 0.0  # positive if the tanks' readings then rose with the trim by the stern
+    trimmed_deg: float = 0.0
+
+
+class Settling(NamedTuple):
+    """A delivery whose air was measured."""
+
+    since_s: int
+    unbooked: float  # the standard uncertainty of the air that is not taken off it, as a share
+
+
 class IdleDay(NamedTuple):
     """A tank's mean on a day without pumping."""
 
@@ -34,6 +48,7 @@ class TankMemory(NamedTuple):
     creeping_s: int = 0  # since when its gauge has crept, if it does
     creep_mm_day: float = 0
     probe_k: float = 0  # how far its probe seems to read high
+    bunkered_s: int = 0  # when it last was
     in_range: bool = False  # it has been read above its gauge's lowest level
     below_s: int = 0  # since when it has lain under that, if it does
 
@@ -41,6 +56,8 @@ class TankMemory(NamedTuple):
 class Memory(Document):
     tanks: dict[str, TankMemory] = Field(default_factory=dict)
     inclinometer: Steadiness = Steadiness()
+    bending: Bending = Bending()
+    settling: dict[int, Settling] = Field(default_factory=dict)  # by entry
     probe_k: float = 0  # the largest recent change of a probe that the level did not follow
     probe_tried_k: float = 0  # how far the probes have moved in idle tanks, which would have shown that
     # By fuel: the largest recent return from a drain tank that is not read.

@@ -1,179 +1,136 @@
-"""A gauge that was moved: its idle tank's level steps by a few centimetres, and no other tank shows it."""
+"""Steps of a storage tank that no other tank shows: its gauge was moved, or a drain tank was pumped back."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Mask
 from ..entries import Entry, Movement
-from .hours import DAY_S, HEATED, HOUR_S, Hours
+from .balance import BURNING_SIDE_H, MATCHED, Balance
+from .feeding import Feeding
+from .hours import DAY_S, HEATED, HOUR_S, Hours, so_far
 from .locks import Jump
+from .steps import SIDE_H, Step, Steps
 
-_SIDES_H = (3, 5, 10, 24)  # the longer ones see through slosh
+MOST_RETURNED_KG = 3600  # from a drain tank
+_DRAIN_TANK_M3 = 30
 _SIZE_MM = (26, 120)
-_CLEAR = 5  # standard uncertainties
-_WANDER_MM = 2.0  # of an idle tank's hourly mean
-_ABRUPT = 9  # in chi squared
-_CALM_IDLE, _CALM_IN_USE = 0.15, 0.03  # the most scatter, as a share of a fall
-_RETURNED_KG = 3600
-_BENDING_DEG_M = 0.15  # the most that the hull bends for each metre that loading trims her
-_MATCHED = 0.5  # of the step, that the fuel's other tanks must show for it to be a transfer
+_TRIED_MM = 40  # at a gap in a gauge's readings
+_ABRUPT = 4  # in chi squared
+_SURE, _LIKELY, _POSSIBLE = 9, 2, -3  # logarithms of odds
+_EMPTIED_KG_M3 = 140  # of the tank's capacity
+_FIRST_H = SIDE_H + 6  # earlier hours lack what a step is judged by
 
 
-class _Sides(NamedTuple):
-    """By hour: the weighted mean of the hours after it less that of those before, with its variance."""
-
-    step: Floats
-    variance: Floats
-    flat: Mask  # both sides are
-
-
-def _sides(values: Floats, weights: Floats, count: int) -> _Sides:
-    """For the hours that have `count` on each side."""
-    known = ~np.isnan(values * weights)
-    values, weights = np.where(known, values, 0), np.where(known, weights, 0)
-    means, variances, flat, hours = [], [], True, values.shape[-1] - 2 * count
-    for start in (0, count + 1):
-        ahead = [
-            (values[..., start + n : start + n + hours], weights[..., start + n : start + n + hours])
-            for n in range(count)
-        ]
-        weight, read = sum(weight for _, weight in ahead), sum(weight > 0 for _, weight in ahead)
-        variance = 1 / np.where(read >= count / 2, weight, np.nan)
-        mean = sum(value * weight for value, weight in ahead) * variance
-        flat &= sum(weight * (value - mean) ** 2 for value, weight in ahead) < 1.3 * read + 3 * np.sqrt(
-            2 * read
-        )
-        means.append(mean)
-        variances.append(variance)
-    return _Sides(means[1] - means[0], variances[0] + variances[1], np.asarray(flat))
-
-
-def _is_abrupt(time_s: Ints, kg: Floats, weights: Floats) -> bool:
-    """Whether a step fits the hours around the middle one clearly better than a steady draw does."""
-    side = np.arange(len(kg)) - len(kg) // 2
-    known, misfits = ~np.isnan(kg * weights) & (side != 0), []
-    for column in (side > 0, (time_s - time_s[0]) / HOUR_S):
-        columns = np.array([np.ones(len(kg)), column]).T[known] * np.sqrt(weights[known])[:, None]
-        misfits.append(np.linalg.lstsq(columns, (kg * np.sqrt(weights))[known], rcond=None)[1].sum())
-    return bool(misfits[1] - misfits[0] >= _ABRUPT)
-
-
-def _is_unmatched(hours: Hours, row: int, hour: int, step_kg: float) -> bool:
-    """Whether no other tank of the fuel shows the step, at about that time. Slosh blurs the time."""
-    held = np.array([series.fuel_held(hours.first[hour]) for series in hours.tanks])
-    others = (held == held[row]) & (np.arange(len(held)) != row)
-    day_tanks, storage = others & ~hours.storage[:, 0], others & hours.storage[:, 0]
-    blur = np.nan_to_num(np.fmax.reduce(hours.scatter_kg[row, hour - 2 : hour + 3])) / step_kg
-    reach = min(3 + round(30 * blur**2), _SIDES_H[-2])
-    if not reach <= hour < len(hours.time_s) - reach or (step_kg < 0 and not day_tanks.any()):
-        return False  # without a day tank, the engines draw on this one
-    around = slice(hour - reach, hour + reach + 1)
-    steps_kg = np.diff([_bridged(hours.time_s[around], kg) for kg in hours.mass_kg[:, around]])
-    if np.isnan(steps_kg[others]).any():  # a tank that is not gauged may have taken it
-        return step_kg > 0
-    fed_kg = steps_kg[day_tanks].sum(axis=0)
-    fed_kg -= min(np.quantile(fed_kg, 0.25), 0)
-    scatter_kg = np.nan_to_num(hours.step_scatter_kg[storage, hour - reach : hour + reach])
-    # Another storage tank counts in the hours in which it clearly moved, or the day tanks were being filled.
-    filling = fed_kg > _MATCHED / 3 * abs(step_kg)
-    moved = (np.abs(steps_kg[storage]) > 3 * scatter_kg) | (filling & (steps_kg[storage] < -scatter_kg))
-    shares = np.convolve((fed_kg + (steps_kg[storage] * moved).sum(axis=0)) / -step_kg, np.ones(3), "valid")
-    doubts = (
-        np.convolve(((scatter_kg * moved) ** 2).sum(axis=0), np.ones(3), "valid") ** 0.5 + 0.05 * fed_kg.max()
+def _off_line(hours: Hours) -> Mask:
+    """By tank and hour: its gauge gave nothing for an hour or two just then, and was sound otherwise."""
+    missed, hour = so_far(hours.missed), np.arange(len(hours.time_s))
+    near, far = (
+        missed[:, np.minimum(hour + after, len(hour))] - missed[:, np.maximum(hour - before, 0)]
+        for before, after in ((3, 2), (9, 8))
     )
-    # A fall is a transfer unless it clearly is none, and a rise only if it clearly is one.
-    return bool(np.max(shares + (1 if step_kg < 0 else -2) * doubts / abs(step_kg)) < _MATCHED)
-
-
-def _bridged(time_s: Ints, kg: Floats) -> Floats:
-    known = ~np.isnan(kg)
-    return np.asarray(np.interp(time_s, time_s[known], kg[known])) if known.any() else kg
+    return np.asarray((near > 0.61) & (far - near < 0.29) & hours.storage)
 
 
 def _excused(hours: Hours, entries: Mapping[int, Entry]) -> Mask:
-    """By tank and hour: an entry, a pack or an operation says that the tank changed."""
-    excused = np.pad(hours.broken | hours.pumped, ((0, 0), (0, 1)))
+    """By tank and hour: an entry says that the tank changed."""
+    excused = np.zeros(hours.mass_kg.shape, dtype=bool)
     for entry in entries.values():
         if isinstance(entry, Movement) and entry.end - entry.start <= DAY_S:
-            first, end = np.searchsorted(hours.time_s, [entry.start - 3 * HOUR_S, entry.end + 3 * HOUR_S])
-            excused[
-                [series.tank.id in (entry.tanks or [series.tank.id]) for series in hours.tanks], first:end
-            ] = True
+            first, end = np.searchsorted(hours.time_s, [entry.start - 6 * HOUR_S, entry.end + 6 * HOUR_S])
+            named = [series.tank.id in (entry.tanks or [series.tank.id]) for series in hours.tanks]
+            excused[named, first:end] = True
     return excused
 
 
-class _Step(NamedTuple):
-    hour: int
-    side_h: int
-    clearness: float
-    kg: float
+class Shifts:
+    """`moved` are the gauges' steps, and `returned` what came back from a drain tank that is not read."""
 
+    def __init__(self, feeding: Feeding, entries: Mapping[int, Entry], blind: Mask) -> None:
+        """In the `blind` hours the trim is not to be trusted."""
+        self._feeding, self._hours, self._steps = feeding, feeding.hours, Steps(feeding, _FIRST_H)
+        self._off_line, self._excused = _off_line(self._hours), _excused(self._hours, entries) | blind
+        self._explained_h: list[int] = []
+        self.moved: list[tuple[Step, Jump]] = []
+        self.returned: list[tuple[Step, Jump]] = []
+        for step in (*self._at_rest(), *self._in_use()):
+            if self._is_return(step):
+                self.returned.append((step, self._jump(step)))
+            elif self._is_sized(step):
+                self.moved.append((step, self._jump(step)))
 
-def _steps(level_kg: Floats, weights: Floats, kg_mm: Floats) -> Iterator[tuple[int, list[_Step]]]:
-    """By row: each step between flat sides, as all the hours and lengths of side at which it shows."""
-    seen: dict[int, list[_Step]] = {}
-    for side_h in (side_h for side_h in _SIDES_H if level_kg.shape[1] > 2 * side_h):
-        sides = _sides(level_kg, weights, side_h)
-        size_mm = np.abs(sides.step) / np.fmax(kg_mm[:, side_h:-side_h], kg_mm[:, : -2 * side_h])
-        clearness = np.abs(sides.step) / np.sqrt(sides.variance)
-        likely = sides.flat & (size_mm >= _SIZE_MM[0]) & (size_mm <= _SIZE_MM[1]) & (clearness >= _CLEAR)
-        for row, index in np.argwhere(likely).tolist():
-            seen.setdefault(row, []).append(
-                _Step(index + side_h, side_h, clearness[row, index], sides.step[row, index])
-            )
-    for row, steps in seen.items():
-        steps.sort()
-        apart = [n for n in range(1, len(steps)) if steps[n].hour - steps[n - 1].hour > _SIDES_H[0]]
-        yield from ((row, steps[first:end]) for first, end in pairwise([0, *apart, len(steps)]))
+    def _is_sized(self, step: Step) -> bool:
+        return bool(_SIZE_MM[0] <= abs(step.kg) / self._feeding.kg_mm[step.row, step.hour] <= _SIZE_MM[1])
 
+    def _is_return(self, step: Step) -> bool:
+        """A drain tank is pumped into a tank that is in use, and that takes no gauge off line."""
+        feeding, at = self._feeding, (step.row, step.hour)
+        hours = self._hours
+        heated = hours.tanks[step.row].fuel_held(hours.first[step.hour]) in HEATED
+        stores = np.flatnonzero(feeding.tanks_with(*at) & hours.storage[:, 0]).tolist()
+        if any((hours.tanks[row].capacity_m3 or np.inf) <= _DRAIN_TANK_M3 for row in stores):
+            return False  # her drain tank is gauged
+        small = 0 < step.kg < MOST_RETURNED_KG + 2 * step.doubt_kg
+        idle = step.still_h == SIDE_H and feeding.unbunkered[at] and feeding.given_kg[at] < 0.3 * step.kg
+        return heated and small and not self._off_line[at] and not (idle and self._is_sized(step))
 
-def shifts_in(hours: Hours, entries: Mapping[int, Entry], blind: Mask) -> Iterator[Jump]:
-    """Of the storage tanks. In the `blind` hours the trim is not to be trusted."""
-    rows, excused = np.flatnonzero(hours.storage[:, 0]), _excused(hours, entries) | blind
-    kg_mm = np.where(hours.slopes[0] > 0, hours.slopes[0], np.nan)
-    weights = 1 / np.hypot(hours.scatter_kg, _WANDER_MM * kg_mm) ** 2
-    # The mass without what the probe does to it, which no gauge is to blame for.
-    by_probe_kg = np.nan_to_num(hours.slopes[3, :, :-1] * np.diff(hours.celsius))
-    level_kg = hours.mass_kg - np.pad(np.cumsum(by_probe_kg, axis=1), ((0, 0), (1, 0)))
+    def _jump(self, step: Step) -> Jump:
+        time_s, hour = self._hours.time_s, step.hour
+        edges = np.minimum([hour - 2, hour + 2, hour - _FIRST_H, hour + SIDE_H], len(time_s) - 1)
+        from_s, to_s, first_s, last_s = time_s[edges].tolist()
+        size_mm = float(step.kg / self._feeding.kg_mm[step.row, hour])
+        tank_id = self._hours.tanks[step.row].tank.id
+        return Jump(tank_id, False, from_s, to_s, size_mm, float(step.kg), (first_s, last_s))
 
-    def is_shift(row: int, step: _Step) -> bool:
-        hour, around = step.hour, slice(step.hour - step.side_h, step.hour + step.side_h + 1)
-        if np.ptp(hours.time_s[around]) > 4 * step.side_h * HOUR_S or excused[row, around].any():
+    def _is_unmatched(self, balance: Balance, step: Step) -> bool:
+        """Of a tank at rest: whether no other tank took or gave the step."""
+        row, hour, side_h = step.row, step.hour, max(step.still_h, 4)
+        lost = bool(self._off_line[row, hour])
+        if balance.abruptness(side_h) < _ABRUPT * (not lost):
             return False
-        trimmed_m = np.nan_to_num(np.fmax.reduce(hours.trim_m[around]) - np.fmin.reduce(hours.trim_m[around]))
-        if abs(step.kg) < 2 * np.abs(hours.slopes[1, row, around]).max() * _BENDING_DEG_M * trimmed_m:
-            return False
-        # As little as this comes back from a drain tank, and takes no gauge off line.
-        heated = hours.tanks[row].fuel_held(hours.first[hour]) in HEATED
-        if heated and 0 < step.kg < _RETURNED_KG and not hours.lost[row, hour - 1 : hour + 2].any():
-            return False
-        return (
-            _sides(hours.mass_kg[row, around], weights[row, around], step.side_h).step[0] / step.kg > 0.5
-            and _is_abrupt(hours.time_s[around], level_kg[row, around], weights[row, around])
-            and _is_unmatched(hours, row, hour, step.kg)
-        )
+        if not balance.is_whole:
+            return step.kg > 0 or lost
+        steady = np.asarray(self._feeding.steady[:, hour - SIDE_H : hour + 1].any(axis=1))
+        drawn = steady[row] or (step.still_h < SIDE_H and steady[self._feeding.tanks_with(row, hour)].any())
+        odds, placed = balance.stock(2).odds(step.kg), balance.placed(side_h)
+        if drawn and step.kg < 0:
+            return odds > (_LIKELY if lost else _SURE)
+        if step.kg > 0 or lost or balance.fed_kg(*placed) < 0.7 * MATCHED * -step.kg:
+            return odds > _POSSIBLE
+        # The day tanks were being filled just then. A tank's last or first drops can look the same.
+        if not balance.movers.any():
+            return odds > _SURE / 2
+        left_kg = np.nanmin(self._hours.mass_kg[row, hour : hour + 6], initial=np.inf)
+        idle = step.still_h == SIDE_H and left_kg > _EMPTIED_KG_M3 * (self._hours.tanks[row].capacity_m3 or 0)
+        return odds + balance.odds_of_feed(*placed) > (-1 if idle else _SURE / 2)
 
-    for place, steps in _steps(level_kg[rows], weights[rows], kg_mm[rows]):
-        row, step = int(rows[place]), max(steps, key=lambda step: step.clearness)
-        # In a seaway a small transfer is likelier than a fall, unless the gauge was off line just then.
-        lost = hours.lost[row, max(step.hour - 6, 0) : step.hour + 7]
-        off_line = hours.lost[row, step.hour - 1 : step.hour + 2].any() and lost.sum() <= 3
-        scatter = np.nan_to_num(
-            np.fmax.reduce(hours.scatter_kg[row, step.hour - 1 : step.hour + 2]) / -step.kg
-        )
-        idle = any(seen.side_h == _SIDES_H[-1] for seen in steps)
-        if (off_line or step.kg > 0 or scatter < (_CALM_IDLE if idle else _CALM_IN_USE)) and is_shift(
-            row, step
-        ):
-            first, last = (
-                max(steps[0].hour - _SIDES_H[-1] - 1, 0),
-                min(steps[-1].hour + _SIDES_H[-1], len(hours.time_s) - 1),
-            )
-            from_s, to_s, first_s, last_s = hours.time_s[[step.hour - 1, step.hour + 3, first, last]].tolist()
-            size_mm = step.kg / hours.slopes[0, row, step.hour - step.side_h : step.hour + step.side_h].max()
-            yield Jump(
-                hours.tanks[row].tank.id, False, from_s, to_s, size_mm, step.kg, (first_s, last_s + HOUR_S)
-            )
+    def _at_rest(self) -> Iterator[Step]:
+        for step in self._steps.at_rest():
+            if self._excused[step.row, step.hour] or not (step.kg > 0 or self._is_sized(step)):
+                continue
+            balance = Balance(self._feeding, self._steps, step.row, step.hour, step.kg)
+            if balance.is_mirrored:
+                self._explained_h += [step.hour] * bool(step.kg > 0)
+            elif self._is_unmatched(balance, step):
+                self._explained_h.append(step.hour)
+                yield step
+
+    def _in_use(self) -> Iterator[Step]:
+        """A tank that is being drawn on shows its step only in the sum with the day tanks."""
+        missed, kg_mm = self._hours.missed, self._feeding.kg_mm
+        back = self._off_line[:, :-1] & (missed[:, :-1] > 0) & (missed[:, 1:] == 0)
+        back[:, :_FIRST_H] = False
+        gaps = [(row, hour, _TRIED_MM * kg_mm[row, hour]) for row, hour in np.argwhere(back).tolist()]
+        for row, hour, rough_kg in (*gaps, *self._steps.in_use()):
+            lost = self._off_line[row, hour]
+            if self._excused[row, hour] or any(abs(at - hour) <= BURNING_SIDE_H for at in self._explained_h):
+                continue
+            balance = Balance(self._feeding, self._steps, row, hour, rough_kg)
+            if not balance.is_whole or (balance.movers.any() and not lost):
+                continue
+            fits = [balance.stock(1, centre_h) for centre_h in ((0,) if lost else (-1, 0, 1))]
+            odds, kg = max((fit.odds(fit.kg), fit.kg) for fit in fits)
+            from_day_tank = balance.fed_kg(SIDE_H - 1, SIDE_H + 1) < -MATCHED * abs(kg)
+            if odds >= (_LIKELY if lost else _SURE) and not from_day_tank:
+                self._explained_h.append(hour)
+                yield Step(row, hour, round(kg, 1), abs(kg) / (2 * odds) ** 0.5, 0)

@@ -1,5 +1,6 @@
 """All that the gauges' readings testify, gathered for the books."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -15,15 +16,16 @@ from ..motion import Motion
 from ..operations import Operation
 from ..stocks import FuelStock
 from ..tanks import TankSeries
-from .air import WATCHED_S, air_kg
+from .air import SETTLING_S, WATCHED_S, air_in
 from .allowances import SEEN, Allowances
 from .days import Days
 from .doubts import Doubt
 from .faults import daily_findings, jump_finding, overfill_findings
 from .hours import HEATED, Hours, means
 from .locks import Jump
-from .memory import Memory
+from .memory import Memory, Settling
 
+_TELLING_AIR = 0.0012  # a measure of air that is less sure than this is no better than the default
 _AIR_DOUBT = 0.2  # of the air measured
 _AIR_BOOKED_S = 36 * 3600
 
@@ -31,9 +33,10 @@ _AIR_BOOKED_S = 36 * 3600
 @dataclass
 class FuelTestimony:
     doubts: list[Doubt] = field(default_factory=list)
-    false_kg: list[Doubt] = field(default_factory=list)  # what faulty gauges have added to the stock, in full
+    false_kg: list[Doubt] = field(
+        default_factory=list
+    )  # what faulty gauges, and returns from a drain tank, have added to the stock
     play_kg: Floats | float = 0.0  # by stocktake
-    shifts: list[tuple[int, int, float]] = field(default_factory=list)  # from, to and kg
     air: list[Event] = field(default_factory=list)
     of_deliveries: dict[int, Term] = field(
         default_factory=dict
@@ -46,11 +49,16 @@ class Testimony:
     fuels: dict[str, FuelTestimony] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     unbroken_s: list[tuple[int, int]] = field(default_factory=list)  # readings that must be judged together
+    settling: dict[int, Settling] = field(default_factory=dict)  # by the entry of each delivery
     days: Days | None = None
 
     def memory_at(self, time_s: int) -> Memory:
         """At a cut."""
-        return self.days.memory_at(time_s) if self.days else self.memory
+        settling = {
+            number: air for number, air in self.settling.items() if 0 <= time_s - air.since_s < 2 * SETTLING_S
+        }
+        memory = self.days.memory_at(time_s) if self.days else self.memory
+        return memory.model_copy(update={"settling": settling})
 
 
 def _air(
@@ -64,12 +72,15 @@ def _air(
     notes = {number: note for number, note in operation.entries.items() if isinstance(note, Delivery)}
     noted_kg = 1000 * sum(note.mass_t for note in notes.values())
     blind = days and days.frozen_inclinometer[np.searchsorted(days.hours.time_s[1:-1], to_s)]
-    if (
-        not days
-        or blind
-        or not (kg := air_kg(days.hours, days.odd_kg, days.busy, received_kg, noted_kg, to_s, until_s))
-    ):
+    if not days or blind or not (air := air_in(days.feeding, received_kg, to_s, until_s)):
         return
+    clear = air.is_clear(sum(received_kg.values()) - noted_kg)
+    if clear or air.doubt <= _TELLING_AIR:
+        left = 0 if clear else math.hypot(air.share, air.doubt) * air.aerated_kg / noted_kg
+        testimony.settling |= {number: Settling(to_s, left) for number in notes}
+    if not clear:
+        return
+    kg = air.share * air.aerated_kg
     testimony.unbroken_s.append((from_s, to_s + WATCHED_S))
     for number, note in notes.items():
         own_kg = kg * note.mass_t / sum(other.mass_t for other in notes.values())
@@ -104,11 +115,12 @@ def _hear_fuel(
     allowances, hours = Allowances(days, stock.fuel, placed), days.hours
     step = np.clip(np.searchsorted(hours.time_s, stock.time_s, side="right") - 1, 0, len(hours.step_s) - 1)
     fuel = testimony.fuels[stock.fuel]
-    fuel.doubts += allowances.doubts(entries)
-    fuel.false_kg.append(allowances.creep())
     fuel.play_kg = allowances.play_kg()[step]
-    for from_s, to_s, size_kg in fuel.shifts:  # the step lies anywhere within its hours
-        fuel.play_kg += abs(size_kg) * ((from_s <= stock.time_s) & (stock.time_s <= to_s))
+    for shift in fuel.false_kg:  # the step lies anywhere within its hours
+        fuel.play_kg += abs(shift.steps[0]) * (
+            (shift.time_s[0] <= stock.time_s) & (stock.time_s <= shift.time_s[1])
+        )
+    fuel.false_kg.append(allowances.creep())
     for operation, following in zip(operations, [*operations[1:], None][: len(operations)], strict=True):
         if not operation.measured:
             continue
@@ -129,6 +141,7 @@ def _hear_fuel(
                 received_kg,
                 stock.time_s[following.before] if following else np.inf,
             )
+    fuel.doubts += allowances.doubts(entries, testimony.settling)
 
 
 def _hear_jumps(testimony: Testimony, gauged: Sequence[TankSeries], jumps: Sequence[Jump]) -> None:
@@ -144,7 +157,6 @@ def _hear_jumps(testimony: Testimony, gauged: Sequence[TankSeries], jumps: Seque
             )
             fuel.doubts.append(Doubt(source, [jump.from_s, jump.to_s], [SEEN * jump.size_kg]))
             fuel.false_kg.append(Doubt(source, [jump.from_s, jump.to_s], [jump.size_kg]))
-            fuel.shifts.append((jump.from_s, jump.to_s, jump.size_kg))
 
 
 def hear(
@@ -157,7 +169,9 @@ def hear(
     memory: Memory,
 ) -> Testimony:
     """`tanks` are weighed for their mixes. `turns_s` are the times at which a cut may come."""
-    testimony = Testimony(memory, {stock.fuel: FuelTestimony() for stock, _ in fuels})
+    testimony = Testimony(
+        memory, {stock.fuel: FuelTestimony() for stock, _ in fuels}, settling=dict(memory.settling)
+    )
     gauged = [series for series in tanks if series.history]
     _hear_jumps(testimony, gauged, jumps)
     for series in gauged:
@@ -185,7 +199,11 @@ def hear(
     ]
     hours = Hours.of(gauged, motion.trim_m, turns_s, breaks_s, pumping_s)
     days = testimony.days = Days(hours, motion, turns_s, memory, entries)
-    _hear_jumps(testimony, gauged, days.shifts)
+    _hear_jumps(testimony, gauged, [jump for _, jump in days.shifts.moved])
+    for step, jump in days.shifts.returned:
+        fuel = testimony.fuels[gauged[step.row].grading_at(jump.to_s).fuel]
+        fuel.false_kg.append(Doubt(Source("unread_drain_tank", ""), [jump.from_s, jump.to_s], [jump.size_kg]))
+        testimony.unbroken_s.append(jump.judged_s)
     testimony.findings += daily_findings(days)
     placed = means(motion.placed.astype(np.float64), hours.first)
     for stock, operations in fuels:

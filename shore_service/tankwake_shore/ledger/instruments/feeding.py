@@ -1,0 +1,83 @@
+"""What went into and out of each tank hour by hour, and which storage tanks were feeding the day tanks."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints, Mask
+from .hours import HOUR_S, Hours, so_far
+
+_BRIDGED_S = 6 * HOUR_S  # an hour without a reading takes the next one within this time
+_AHEAD_S = 84 * HOUR_S  # outlasts a stay in port
+_FASTEST_BULK_K = 1.2  # in an hour; a storage tank's probe that moves faster is not believed
+_BATCHED = 0.35  # of what is burnt, that shows as a fall of the day tanks if they are filled in batches
+_SWELLING = 0.002  # of a day tank in an hour, as it is heated
+_FEEDER = 0.2  # of what the storage tanks give
+
+
+def _ahead(steps: Floats, time_s: Ints) -> Floats:
+    """By step: the sum of those of the next days."""
+    total, end = so_far(steps), np.searchsorted(time_s[:-1], time_s[:-1] + _AHEAD_S)
+    return np.asarray(total[..., end] - total[..., :-1])
+
+
+class Feeding:
+    """Arrays are by tank, and by hour or step. What a doubted probe does to a mass is left out of it."""
+
+    def __init__(self, hours: Hours) -> None:
+        self.hours, count = hours, len(hours.time_s)
+        read = np.where(np.isnan(hours.mass_kg), count - 1, np.arange(count))
+        read = np.minimum.accumulate(read[:, ::-1], axis=1)[:, ::-1]
+        read = np.where(hours.time_s[read] - hours.time_s <= _BRIDGED_S, read, np.arange(count))
+        mass_kg, self._scatter_kg, celsius, self.kg_mm, self.kg_deg, kg_k = (
+            np.take_along_axis(values, read, axis=1)
+            for values in (hours.mass_kg, hours.scatter_kg, hours.celsius, *hours.slopes[[0, 1, 3]])
+        )
+        step_k = np.nan_to_num(np.diff(celsius))
+        doubted = ~hours.storage | (np.abs(step_k) > _FASTEST_BULK_K)
+        step_kg = np.diff(mass_kg) - doubted * kg_k[:, :-1] * step_k
+        self.unknown: Mask = np.isnan(step_kg) | hours.broken | hours.pumped
+        self.step_kg: Floats = np.where(self.unknown, 0, step_kg)
+        self.probe_doubt_kg: Floats = np.abs(kg_k[:, :-1] * np.where(doubted, 1, 0.4 * step_k))
+        fuels = sorted({grading.fuel for series in hours.tanks for grading in series.gradings})
+        self.fuels = {fuel: hours.holding(fuel) for fuel in fuels}
+
+    def tanks_with(self, row: int, step: int) -> Mask:
+        """Those that then hold the same fuel as this one."""
+        return next(own[:, step] for own in self.fuels.values() if own[row, step])
+
+    @cached_property
+    def given_kg(self) -> Floats:
+        """By step: what each tank gives in the next days."""
+        return -_ahead(self.step_kg, self.hours.time_s)
+
+    @cached_property
+    def unbunkered(self) -> Mask:
+        """By step: the tank is not bunkered in those days."""
+        return np.asarray(_ahead(self.hours.pumped.astype(np.float64), self.hours.time_s) == 0)
+
+    @cached_property
+    def _drawn(self) -> tuple[Mask, Mask]:
+        hours, given_kg, scatter_kg2 = self.hours, self.given_kg, np.nan_to_num(self._scatter_kg) ** 2
+        steady, giving = np.zeros((2, *self.step_kg.shape), dtype=bool)
+        for own in self.fuels.values():
+            day_tanks = own & ~hours.storage
+            day_kg = (self.step_kg * day_tanks).sum(axis=0)
+            noise_kg = np.sqrt(((scatter_kg2[:, :-1] + scatter_kg2[:, 1:]) * day_tanks).sum(axis=0))
+            fallen_kg = _ahead(np.maximum(-day_kg - noise_kg, 0), hours.time_s)
+            stored_kg = np.maximum(given_kg, 0) * (own & hours.storage)
+            feeders = stored_kg > _FEEDER * stored_kg.sum(axis=0) + 1
+            steady |= feeders & (fallen_kg < _BATCHED * (given_kg * own).sum(axis=0) - 1)
+            held_kg = np.nansum(hours.mass_kg[:, :-1] * day_tanks, axis=0)
+            giving |= feeders & (day_kg > 2 * np.hypot(noise_kg, _SWELLING * held_kg) + 1)
+        return steady, steady | giving
+
+    @property
+    def steady(self) -> Mask:
+        """By step: the storage tanks that may be drawn on without a pause, as the next days show."""
+        return self._drawn[0]
+
+    @property
+    def giving(self) -> Mask:
+        """By step: those, and the tanks in use while the day tanks are being filled."""
+        return self._drawn[1]
