@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Mask
 from .feeding import Feeding
-from .hours import HOUR_S, so_far
+from .hours import DAY_S, HOUR_S, so_far
 
 SETTLING_S, WATCHED_S = 48 * HOUR_S, 72 * HOUR_S
-_AIR = (0.005, 0.04)  # of what was received; less is ordinary, and more is no air
+_AIR = (0.0053, 0.04)  # of what was received; less is ordinary, and more is no air
 _FASTEST = 0.004  # of what was received, in an hour: a faster fall is a transfer
 _OFF_COURSE = 0.00005  # of what was received, in an hour
 _WANDER_MM, _DRIFT_MM = 1.0, 0.2  # of an idle tank's hourly mean, and from hour to hour
@@ -60,16 +60,26 @@ def _bendings_deg(pitch_deg: Floats, age_s: Floats) -> Floats:
     return np.vstack([pitch_deg / 3, size_deg * np.minimum(age_s / ends_s, 1)])
 
 
+def _soon(by_step: Mask, feeding: Feeding, span: slice) -> Mask:
+    """By tank: whether that holds in much of the span's first day, which looks ahead over the rest."""
+    time_s = feeding.hours.time_s[span.start : span.stop - 1]
+    return np.asarray(
+        by_step[:, span.start : span.stop - 1][:, time_s < time_s[0] + DAY_S].mean(axis=1) > 0.3
+    )
+
+
 def _products(
     feeding: Feeding, row: int, span: slice, taken_kg: float, courses: Floats, bendings_deg: Floats
 ) -> Floats:
     """One tank's weighted products of the courses, the bendings and its own level, with each other."""
     hours, steps = feeding.hours, slice(span.start, span.stop - 1)
     kg_mm, step_kg = feeding.kg_mm[row, span].mean(), feeding.step_kg[row, steps]
-    scatter_kg, steady = hours.scatter_kg[row, span], feeding.steady[row, steps]
+    scatter_kg, steady = hours.scatter_kg[row, span], _soon(feeding.steady, feeding, span)[row]
     least_kg = 4 * np.hypot(scatter_kg[1:], scatter_kg[:-1]) + _PUMPED_MM * kg_mm
     pumped = ~((step_kg <= least_kg) & (step_kg >= -least_kg - _FASTEST * taken_kg))
-    pumped |= feeding.unknown[row, steps] | (feeding.giving[row, steps] & ~steady)
+    pumped |= feeding.unknown[row, steps] | (
+        feeding.filling[row, steps] & (_soon(feeding.feeders, feeding, span)[row] and not steady)
+    )
     # A steady draw is slow and even only in port.
     pumped |= steady & (scatter_kg[1:] > _WANDER_MM * kg_mm)
     pumped = np.convolve(pumped, np.ones(3), "same") > 0
@@ -81,7 +91,7 @@ def _products(
     covariance = np.minimum.outer(moved_kg2, moved_kg2) + _FREE_KG**2
     covariance += np.diag(scatter_kg[read] ** 2 + (_WANDER_MM * kg_mm) ** 2)
     bent_kg = so_far(np.diff(bendings_deg) * feeding.kg_deg[row, steps])[:, read]
-    drawn_kg = _FASTEST / 4 * taken_kg * so_far(steady.astype(np.float64))[read]
+    drawn_kg = _FASTEST / 4 * taken_kg * steady * np.flatnonzero(read)
     own_kg = np.array([_OWN_BENDING * bent_kg[len(bent_kg) // 2], drawn_kg])
     covariance += own_kg.T @ own_kg
     columns = np.vstack([courses[:, read] * taken_kg, bent_kg, so_far(step_kg * ~pumped)[read]])
@@ -115,7 +125,7 @@ def air_in(feeding: Feeding, received_kg: Mapping[str, float], end_s: int, until
     age_s = (hours.time_s[span] + HOUR_S / 2 - end_s).astype(np.float64)
     courses, bendings_deg = _courses(age_s), _bendings_deg(hours.pitch_deg[span], age_s)
     telling = hours.storage[:, 0] & (feeding.kg_mm[:, span] > 0).all(axis=1)
-    telling &= (taken_kg > 0) | ~feeding.steady[:, span.start : span.stop - 1].any(axis=1)
+    telling &= (taken_kg > 0) | ~_soon(feeding.steady, feeding, span)
     products = [
         _products(feeding, row, span, taken_kg[row], courses, bendings_deg)
         for row in np.flatnonzero(telling).tolist()

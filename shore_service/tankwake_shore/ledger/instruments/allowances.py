@@ -19,7 +19,8 @@ from .memory import Settling
 # Times an error that the readings show and that is not corrected. They show only most of it, and such errors
 # often pull the same way.
 SEEN = 1.15
-_PROBE_FLOOR_K, _PROBE_ASSUMED_K, _PROBE_SHARE = 0.8, 3.0, 0.5
+_PROBE_FLOOR_K, _PROBE_ASSUMED_K, _PROBE_SHARE = 0.8, 3.0, 0.6
+_ONE_MOMENT = 1.5  # a delivery rests on one reading of the probe, which steam may just then have doubled
 _STEAMED_C = 25  # heavy fuel that is warmer has been heated, and lies in layers
 _BENDING_ASSUMED_DEG = 0.16
 _AGEING_S = 15 * DAY_S  # in which a gauge's zero moves by:
@@ -50,6 +51,7 @@ class Allowances:
             self._kg_k, self._mass_kg, out=np.zeros(self._kg_k.shape), where=self._mass_kg > 0
         )
         self._unplaced = hours.pressure[:, :-1] * (1 - placed[:-1])
+        self._returned_kg = np.array(days.returned_kg(fuel))[days.of_step]
         self._steamed = (hours.celsius[:, :-1] >= _STEAMED_C) & (fuel in HEATED)
         shown_k = np.maximum(_PROBE_FLOOR_K, _PROBE_SHARE * np.array(days.probe_k)[days.of_step])
         assumed_k = _PROBE_ASSUMED_K * (self._steamed & ~days.probes_tried)
@@ -110,10 +112,9 @@ class Allowances:
         yield self._doubt("gravity_assumed", _GRAVITY * (self._unplaced * self._step_kg).sum(axis=0))
         held_kg = (self._unplaced * self._mass_kg).sum(axis=0)
         yield self._doubt("gravity_assumed", (_GRAVITY_CHANGE * held_kg) ** 2 * share, independent=True)
-        for row in np.flatnonzero((self._days.creep_kg * self._own).any(axis=1)).tolist():
-            yield self._doubt(
-                "gauge_fault", SEEN * self._days.creep_kg[row] * self._own[row], hours.tanks[row].tank.id
-            )
+        crept_kg = (self._days.creep_kg + self._days.crept_kg) * self._own
+        for row in np.flatnonzero(crept_kg.any(axis=1)).tolist():
+            yield self._doubt("gauge_fault", SEEN * crept_kg[row], hours.tanks[row].tank.id)
 
     def _aerated(self, at_s: int) -> float:
         """The share of the fuel's storage tanks whose gauges take air for fuel."""
@@ -140,9 +141,8 @@ class Allowances:
         yield self._doubt("air_in_delivery_assumed", assumed_kg)
         if self._fuel in HEATED:
             yield self._doubt("water_and_sludge_assumed", _SLUDGE * self._step_kg.sum(axis=0))
-        returned_kg = np.array(self._days.returned_kg(self._fuel))[self._days.of_step]
         yield self._doubt(
-            "unread_drain_tank", returned_kg**2 / 4 * self._hours.step_s / _RETURN_S, independent=True
+            "unread_drain_tank", self._returned_kg**2 / 3 * self._hours.step_s / _RETURN_S, independent=True
         )
 
     def doubts(self, entries: Mapping[int, Entry], settling: Mapping[int, Settling]) -> list[Doubt]:
@@ -164,7 +164,8 @@ class Allowances:
             self._kg_list.sum(axis=0)
         )
         gravity_kg = _GRAVITY * (self._unplaced * self._mass_kg).sum(axis=0)
-        return np.asarray((kelvins * np.abs(self._kg_k)).sum(axis=0) + degrees * tilt_kg + gravity_kg)
+        probes_kg = (kelvins * np.abs(self._kg_k)).sum(axis=0)
+        return np.asarray(probes_kg + degrees * tilt_kg + gravity_kg + self._returned_kg / 2)
 
     def of_delivery(self, received_kg: Mapping[str, float], end_s: int) -> dict[Source, float]:
         """What these parts add to the uncertainty of what the tanks received."""
@@ -173,7 +174,7 @@ class Allowances:
         days, filled = self._days, taken_kg != 0
         tilt_deg = _FROZEN_DEG if days.frozen_inclinometer[step] else _BENDING_ASSUMED_DEG
         parts_kg = {
-            "probe_position": (self._probe_k * self._per_k)[:, step] @ taken_kg,
+            "probe_position": _ONE_MOMENT * (self._probe_k * self._per_k)[:, step] @ taken_kg,
             "frozen_thermometer": _FROZEN_K
             * 1.5
             * (self._kg_k[:, step] * days.frozen_probes[:, step])

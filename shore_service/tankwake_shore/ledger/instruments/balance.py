@@ -84,8 +84,14 @@ class Balance:
         like = (np.abs(kg + step_kg) < 0.25 * abs(step_kg) + 2 * doubt_kg) & (np.abs(kg) > 2 * doubt_kg)
         like &= np.abs(far_kg - kg) < 0.35 * np.abs(kg) + 2 * np.hypot(doubt_kg, far_doubt_kg)
         if self.fed_kg(SIDE_H - 3, SIDE_H + 3) > abs(step_kg):
-            like[np.where(self._others, kg, np.inf).argmin()] = False
+            like &= doubt_kg < 0.1 * abs(step_kg)  # else that may be the tank that fed them
         return bool((self._others & like & (kg / -step_kg > MATCHED)).any())
+
+    @property
+    def is_drawn_throughout(self) -> bool:
+        """Whether the tank gave fuel both in the day before it and in the day after."""
+        given_kg = (-self._change(from_h, to_h, 3)[0][self._row] for from_h, to_h in ((-21, -6), (6, 21)))
+        return bool(min(given_kg) > MATCHED * abs(self._step_kg))
 
     def _own(self, side_h: int) -> tuple[Floats, Floats, Floats]:
         near = np.abs(self._apart_h) <= side_h

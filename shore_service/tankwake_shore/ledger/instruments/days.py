@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -112,9 +113,16 @@ class Days:
         moving = np.array([probe.moving for probe in probes])
         restless = ((moving > 0.5).sum(axis=0) >= (~np.isnan(moving)).sum(axis=0) / 3).tolist()
         busy, moments = self.busy | self._blind[:-1], hours.first[self.first]
-        idle = list(idle_days(hours, busy, self.first, means(self._motion.gravity, hours.first)))
+        idle = list(idle_days(self.feeding, busy, self.first, means(self._motion.gravity, hours.first)))
+        crept = [[self._before.tanks.get(series.tank.id, TankMemory()) for series in hours.tanks]]
+        for today in zip(*idle, strict=True):
+            crept.append(
+                after_day(crept[-1], today)
+                if any(today) or any(memory.spell_s for memory in crept[-1])
+                else crept[-1]
+            )
         for row, series in enumerate(hours.tanks):
-            memory, own = self._before.tanks.get(series.tank.id, TankMemory()), []
+            memory, own = crept[0][row], []
             dry_s = np.minimum.reduceat(np.where(series.dry, series.time_s, _NEVER), moments).tolist()
             wet = np.logical_or.reduceat((series.piece >= 0) & ~series.bounded, moments).tolist()
             states = probes[row].follow(memory.thermometer, self.edges_s, restless)
@@ -123,9 +131,8 @@ class Days:
                 below_s = (
                     memory.below_s * (not refilled) if dry_s[day] == _NEVER else memory.below_s or dry_s[day]
                 )
-                memory = after_day(memory, idle[row][day])
                 own.append(
-                    memory := memory._replace(
+                    memory := crept[day + 1][row]._replace(
                         thermometer=state, in_range=memory.in_range or wet[day], below_s=below_s
                     )
                 )
@@ -149,6 +156,18 @@ class Days:
         """By tank and step."""
         mm_day = np.array([[memory.creep_mm_day for memory in own] for own in self.tanks])[:, self.of_step]
         return np.asarray(mm_day * self.hours.slopes[0, :, :-1] * self.hours.step_s / DAY_S)
+
+    @cached_property
+    def crept_kg(self) -> Floats:
+        """By tank and step: what a gauge had crept before that was found, laid on the day that it was."""
+        hours, crept_kg = self.hours, np.zeros_like(self.odd_kg)
+        for row, own in enumerate(self.tanks):
+            first = self._before.tanks.get(hours.tanks[row].tank.id, TankMemory())
+            for day, (last, memory) in enumerate(pairwise([first, *own])):
+                if memory.creeping_s and not last.creeping_s and self.first[day] < len(hours.step_s):
+                    crept_mm = memory.creep_mm_day * (self.edges_s[day] - memory.creeping_s) / DAY_S
+                    crept_kg[row, self.first[day]] = crept_mm * memory.idle_days[-1].kg_mm
+        return crept_kg
 
     @property
     def probes_tried(self) -> Mask:

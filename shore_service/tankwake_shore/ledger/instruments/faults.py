@@ -104,6 +104,7 @@ def daily_findings(days: Days) -> Iterator[Finding]:
                     "look for a leak"
                 )
                 kg = mm_day * hours.slopes[0, row, hour] * (span_s[1] - span_s[0]) / DAY_S
+                kg += days.crept_kg[row, hour : hour + 1].sum()
                 yield _finding("gauge_creep", "level", series, span_s, memory.creeping_s, kg, message)
             if memory.below_s and memory.in_range:
                 moments = slice(hours.first[hour], np.searchsorted(series.time_s, span_s[1]) + 1)

@@ -8,7 +8,7 @@ from ...arrays import Floats, Ints, Mask
 from .hours import HOUR_S, Hours, so_far
 
 _BRIDGED_S = 6 * HOUR_S  # an hour without a reading takes the next one within this time
-_AHEAD_S = 84 * HOUR_S  # outlasts a stay in port
+_AHEAD_S = 54 * HOUR_S  # outlasts most stays in port; see `Evidence.needed_until_s` for its limit
 _FASTEST_BULK_K = 1.2  # in an hour; a storage tank's probe that moves faster is not believed
 _BATCHED = 0.35  # of what is burnt, that shows as a fall of the day tanks if they are filled in batches
 _SWELLING = 0.002  # of a day tank in an hour, as it is heated
@@ -57,27 +57,37 @@ class Feeding:
         return np.asarray(_ahead(self.hours.pumped.astype(np.float64), self.hours.time_s) == 0)
 
     @cached_property
-    def _drawn(self) -> tuple[Mask, Mask]:
+    def _feed(self) -> tuple[Mask, Mask, Mask]:
         hours, given_kg, scatter_kg2 = self.hours, self.given_kg, np.nan_to_num(self._scatter_kg) ** 2
-        steady, giving = np.zeros((2, *self.step_kg.shape), dtype=bool)
+        feeders, unbatched, filling = np.zeros((3, *self.step_kg.shape), dtype=bool)
         for own in self.fuels.values():
             day_tanks = own & ~hours.storage
             day_kg = (self.step_kg * day_tanks).sum(axis=0)
             noise_kg = np.sqrt(((scatter_kg2[:, :-1] + scatter_kg2[:, 1:]) * day_tanks).sum(axis=0))
             fallen_kg = _ahead(np.maximum(-day_kg - noise_kg, 0), hours.time_s)
             stored_kg = np.maximum(given_kg, 0) * (own & hours.storage)
-            feeders = stored_kg > _FEEDER * stored_kg.sum(axis=0) + 1
-            steady |= feeders & (fallen_kg < _BATCHED * (given_kg * own).sum(axis=0) - 1)
+            feeders |= stored_kg > _FEEDER * stored_kg.sum(axis=0) + 1
+            unbatched |= own & (fallen_kg < _BATCHED * (given_kg * own).sum(axis=0) - 1)
             held_kg = np.nansum(hours.mass_kg[:, :-1] * day_tanks, axis=0)
-            giving |= feeders & (day_kg > 2 * np.hypot(noise_kg, _SWELLING * held_kg) + 1)
-        return steady, steady | giving
+            filling |= own & (day_kg > 2 * np.hypot(noise_kg, _SWELLING * held_kg) + 1)
+        return feeders, feeders & unbatched, filling
+
+    @property
+    def feeders(self) -> Mask:
+        """By step: the storage tanks that are in use in the next days."""
+        return self._feed[0]
 
     @property
     def steady(self) -> Mask:
-        """By step: the storage tanks that may be drawn on without a pause, as the next days show."""
-        return self._drawn[0]
+        """By step: those of them that may be drawn on without a pause."""
+        return self._feed[1]
 
     @property
+    def filling(self) -> Mask:
+        """By step: the tank's fuel is coming into the day tanks in a batch."""
+        return self._feed[2]
+
+    @cached_property
     def giving(self) -> Mask:
-        """By step: those, and the tanks in use while the day tanks are being filled."""
-        return self._drawn[1]
+        """By step: the storage tanks that may be giving fuel."""
+        return self.steady | (self.feeders & self.filling)

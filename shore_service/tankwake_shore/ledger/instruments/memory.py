@@ -37,7 +37,9 @@ class IdleDay(NamedTuple):
     spell_s: int  # the first of the unbroken run of such days
     mass_kg: float
     kg_mm: float
+    span_mm: float  # of its gauge
     doubt_mm: float
+    bent_mm: float  # how far the hull's bending may have moved it that day
     gravity_permille: float  # above the standard value, as corrected for; 1000 without a position
 
 
@@ -46,7 +48,7 @@ class TankMemory(NamedTuple):
     idle_days: tuple[IdleDay, ...] = ()  # its latest, if it has a pressure gauge
     spell_s: int = 0  # since when it has been idle, if it is
     creeping_s: int = 0  # since when its gauge has crept, if it does
-    creep_mm_day: float = 0
+    creep_mm_day: float = 0  # also while that is only suspected
     probe_k: float = 0  # how far its probe seems to read high
     bunkered_s: int = 0  # when it last was
     in_range: bool = False  # it has been read above its gauge's lowest level

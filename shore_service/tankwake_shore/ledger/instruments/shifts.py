@@ -95,14 +95,14 @@ class Shifts:
         odds, placed = balance.stock(2).odds(step.kg), balance.placed(side_h)
         if drawn and step.kg < 0:
             return odds > (_LIKELY if lost else _SURE)
-        if step.kg > 0 or lost or balance.fed_kg(*placed) < 0.7 * MATCHED * -step.kg:
+        if step.kg > 0 or balance.fed_kg(*placed) < 0.7 * MATCHED * -step.kg:
             return odds > _POSSIBLE
         # The day tanks were being filled just then. A tank's last or first drops can look the same.
-        if not balance.movers.any():
-            return odds > _SURE / 2
+        if not balance.movers.any() or step.still_h < SIDE_H / 2:
+            return odds > (0 if lost else 0.6 * _SURE)
         left_kg = np.nanmin(self._hours.mass_kg[row, hour : hour + 6], initial=np.inf)
         idle = step.still_h == SIDE_H and left_kg > _EMPTIED_KG_M3 * (self._hours.tanks[row].capacity_m3 or 0)
-        return odds + balance.odds_of_feed(*placed) > (-1 if idle else _SURE / 2)
+        return odds + balance.odds_of_feed(*placed) > (_POSSIBLE if lost else -1 if idle else _SURE / 2)
 
     def _at_rest(self) -> Iterator[Step]:
         for step in self._steps.at_rest():
@@ -131,6 +131,8 @@ class Shifts:
             fits = [balance.stock(1, centre_h) for centre_h in ((0,) if lost else (-1, 0, 1))]
             odds, kg = max((fit.odds(fit.kg), fit.kg) for fit in fits)
             from_day_tank = balance.fed_kg(SIDE_H - 1, SIDE_H + 1) < -MATCHED * abs(kg)
-            if odds >= (_LIKELY if lost else _SURE) and not from_day_tank:
+            # Where one tank takes over from another, a part of a batch may have come from the other.
+            needed = _SURE if balance.is_drawn_throughout else 2.5 * _SURE if kg < 0 else np.inf
+            if odds >= (_LIKELY if lost else needed) and not from_day_tank:
                 self._explained_h.append(hour)
                 yield Step(row, hour, round(kg, 1), abs(kg) / (2 * odds) ** 0.5, 0)
