@@ -14,7 +14,6 @@ from tankwake_hil.troubled.scoring import Score, clean_intervals_pct
 
 SOAK = range(10_000, 10_200)
 QUICK = SOAK[:10]
-UNMET = pytest.mark.xfail(reason="the product does not reach this yet", raises=AssertionError, strict=True)
 
 
 @cache
@@ -43,7 +42,7 @@ def test_a_fault_is_named_on_95_ships_in_100(fault):
 
 @pytest.mark.parametrize(
     "seeds",
-    [pytest.param(QUICK, marks=UNMET), pytest.param(SOAK, marks=pytest.mark.soak)],
+    [QUICK, pytest.param(SOAK, marks=pytest.mark.soak)],
     ids=["quick", "soak"],
 )
 def test_the_median_clean_ships_15_days_are_quoted_within_0_8_pct(seeds):
@@ -58,9 +57,6 @@ def test_a_few_ordinary_ships_have_totals_whose_intervals_hold():
     assert score.falsely_accused_pct <= 20
 
 
-@pytest.mark.parametrize(
-    "fault",
-    [pytest.param(fault, marks=[UNMET] * (fault in ("gauge_creep", "gauge_shift"))) for fault in FAULTS],
-)
+@pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_named_on_one_of_two_ships(fault):
     assert any(Score.of([seed], (*ORDINARY, fault)).named_pct == 100 for seed in QUICK[:2])

@@ -51,7 +51,7 @@ class Allowances:
             self._kg_k, self._mass_kg, out=np.zeros(self._kg_k.shape), where=self._mass_kg > 0
         )
         self._unplaced = hours.pressure[:, :-1] * (1 - placed[:-1])
-        self._returned_kg = np.array(days.returned_kg(fuel))[days.of_step]
+        self._returned_kg = np.array(days.returned_kg(fuel))
         self._steamed = (hours.celsius[:, :-1] >= _STEAMED_C) & (fuel in HEATED)
         shown_k = np.maximum(_PROBE_FLOOR_K, _PROBE_SHARE * np.array(days.probe_k)[days.of_step])
         assumed_k = _PROBE_ASSUMED_K * (self._steamed & ~days.probes_tried)
@@ -142,7 +142,9 @@ class Allowances:
         if self._fuel in HEATED:
             yield self._doubt("water_and_sludge_assumed", _SLUDGE * self._step_kg.sum(axis=0))
         yield self._doubt(
-            "unread_drain_tank", self._returned_kg**2 / 3 * self._hours.step_s / _RETURN_S, independent=True
+            "unread_drain_tank",
+            self._returned_kg[self._days.of_step + 1] ** 2 / 3 * self._hours.step_s / _RETURN_S,
+            independent=True,
         )
 
     def doubts(self, entries: Mapping[int, Entry], settling: Mapping[int, Settling]) -> list[Doubt]:
@@ -165,7 +167,7 @@ class Allowances:
         )
         gravity_kg = _GRAVITY * (self._unplaced * self._mass_kg).sum(axis=0)
         probes_kg = (kelvins * np.abs(self._kg_k)).sum(axis=0)
-        return np.asarray(probes_kg + degrees * tilt_kg + gravity_kg + self._returned_kg / 2)
+        return np.asarray(probes_kg + degrees * tilt_kg + gravity_kg + self._returned_kg[days.of_step] / 2)
 
     def of_delivery(self, received_kg: Mapping[str, float], end_s: int) -> dict[Source, float]:
         """What these parts add to the uncertainty of what the tanks received."""

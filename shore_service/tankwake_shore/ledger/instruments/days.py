@@ -15,7 +15,7 @@ from .feeding import Feeding
 from .hours import DAY_S, Hours, means, starts, usual
 from .idle import probe_errors_kg, transfers
 from .memory import Memory, Steadiness, TankMemory
-from .shifts import Shifts
+from .shifts import MOST_RETURNED_KG, Shifts
 from .steadiness import Standstills
 
 _FORGETTING_S = 60 * DAY_S  # in this time the largest error seen counts for half
@@ -123,7 +123,14 @@ class Days:
             )
         for row, series in enumerate(hours.tanks):
             memory, own = crept[0][row], []
-            dry_s = np.minimum.reduceat(np.where(series.dry, series.time_s, _NEVER), moments).tolist()
+            first_dry_s = np.minimum.reduceat(np.where(series.dry, series.time_s, _NEVER), moments)
+            # In a gale a single scan can find the sensor dry.
+            dry_s = np.where(
+                np.add.reduceat(series.dry, moments, dtype=np.int64)
+                >= np.diff(moments, append=len(series.dry)) / 8,
+                first_dry_s,
+                _NEVER,
+            ).tolist()
             wet = np.logical_or.reduceat((series.piece >= 0) & ~series.bounded, moments).tolist()
             states = probes[row].follow(memory.thermometer, self.edges_s, restless)
             for day, state in enumerate(states):
@@ -175,7 +182,7 @@ class Days:
         return np.asarray(self.probe_tried_k[self.of_step] >= _PROBES_TRIED_K)
 
     def returned_kg(self, fuel: str) -> list[float]:
-        """After each day: the most that has lately come back from a drain tank that is not read."""
+        """At the start, and after each day: the most that lately came back from an unread drain tank."""
         if fuel not in self._returned_kg:
             hours, own = self.hours, self.hours.holding(fuel)
             stock_kg = np.where(own, np.where(hours.pumped, np.nan, self.odd_kg), 0).sum(
@@ -187,7 +194,9 @@ class Days:
             for step, _ in self.shifts.returned:
                 back_kg[0, step.hour] += step.kg * own[step.row, step.hour]
             peak_kg = self._before.returned_kg.get(fuel, 0)
-            self._returned_kg[fuel] = _fading(peak_kg, self._summed(back_kg)[0], np.diff(self.edges_s))
+            by_day_kg = self._summed(back_kg)[0]
+            by_day_kg[by_day_kg > 2 * MOST_RETURNED_KG] = 0  # that is a bunkering without its note
+            self._returned_kg[fuel] = [peak_kg, *_fading(peak_kg, by_day_kg, np.diff(self.edges_s))]
         return self._returned_kg[fuel]
 
     def memory_at(self, time_s: int) -> Memory:
@@ -207,5 +216,5 @@ class Days:
             bending=self.pitch.learnt_by(time_s),
             probe_k=self.probe_k[day - 1],
             probe_tried_k=self.probe_tried_k[day - 1],
-            returned_kg={fuel: peaks[day - 1] for fuel, peaks in self._returned_kg.items() if peaks[day - 1]},
+            returned_kg={fuel: peaks[day] for fuel, peaks in self._returned_kg.items() if peaks[day]},
         )

@@ -88,6 +88,15 @@ class _Gauge:
         held_kg, _ = self._others_kg(first, last)
         return bool(held_kg.max() - held_kg[0] >= lost_kg / 2)
 
+    def _hid_a_filling(self, first: int, last: int) -> bool:
+        """A rising level leapt ahead and stood, and then leapt to where the filling had brought it."""
+        if not self._beside(first, last):
+            return False
+        *rising_mm, leap_mm = np.diff(self._level_mm[first - _BESIDE : first + 1]).tolist()
+        last_mm, after_mm = np.diff(self._level_mm[last : last + 3]).tolist()
+        leapt = min(rising_mm) > _FLAT_MM and leap_mm > 3 * max(rising_mm) and last_mm > 5 * abs(after_mm)
+        return bool(leapt and last_mm > 2 * max(rising_mm) and self._unmatched(last))
+
     def _lock(self, first: int, last: int) -> Jump:
         size_mm, size_kg = (
             abs(float(values[last + 1] - values[last])) for values in (self._level_mm, self._kg)
@@ -105,7 +114,11 @@ class _Gauge:
         ends = ends[2 * np.append(step_mm, 0)[ends + 1] <= step_mm[ends]]
         for last in ends.tolist():
             first = self._flat(last, -1)
-            if self._is_held(first, last) or self._hid_a_flow(first, last):
+            if (
+                self._is_held(first, last)
+                or self._hid_a_flow(first, last)
+                or self._hid_a_filling(first, last)
+            ):
                 lock = self._lock(first, last)
                 if lock.to_s - lock.from_s >= _BRIEF_S or lock.size_mm >= _BRIEF_MM:
                     yield lock

@@ -12,10 +12,11 @@ from ...metrology.gauging import Gauging
 
 _LEAST_HEIGHT_MM = 20  # of a pressure sensor, for what lies under it to matter
 _DRY_PA = 100  # or 1.5 times the gauge's limit, if that is more
-_NEAR_TOP = 0.8  # of a radar's height
+_NEAR_TOP, _NEAR_RADAR_MM = 0.8, 1000  # of a radar's height, or under it
 _FLAT_MM = 2.0
 _FILLED_MM, _FILLING_S = 50, 3 * 3600  # a tank enters the dead zone by rising this much in this time
 _LEAST_S, _JUDGED_S = 2 * 3600, 72 * 3600
+_LONGER_THAN_LOCK_S = 24 * 3600  # a lock, too, comes at once
 _SHOULD_MOVE_MM = 8
 _STILL_MM, _SLOSHING_MM = 0.2, 1.0  # standard uncertainties of a burst's mean
 
@@ -60,24 +61,35 @@ def overfills(made: Gauging, time_s: Ints, bits: Ints, others_slosh_mm: Floats) 
     gauge, level_mm = made.tank.gauge, made.stock.sounding_mm
     if gauge.measures != "ullage" or len(time_s) < 3:
         return
-    high = np.flatnonzero(level_mm[1:-1] >= _NEAR_TOP * gauge.height_mm) + 1
+    near_mm = _NEAR_TOP * gauge.height_mm
+    # A radar that fails does so somewhere in the rise to the next scan.
+    failing = bits[2:] & flags.LEVEL_FAULT != 0
+    reached_mm = level_mm[1:-1] + failing * np.diff(level_mm[:-1])
+    high = (
+        np.flatnonzero(reached_mm >= max(min(near_mm, gauge.height_mm - _NEAR_RADAR_MM), gauge.height_mm / 2))
+        + 1
+    )
     earlier = np.minimum(np.searchsorted(time_s, time_s[high] - _FILLING_S), high - 1)
     step_mm, next_mm = level_mm[high] - level_mm[high - 1], level_mm[high + 1] - level_mm[high]
-    blind = (bits[high + 1] & flags.LEVEL_FAULT != 0) & (step_mm > 5 * _FLAT_MM)
+    blind = failing[high - 1] & (step_mm > 5 * _FLAT_MM)
     stops = (level_mm[high] - level_mm[earlier] >= _FILLED_MM) & (step_mm > _FLAT_MM)
     stops &= (blind | (np.abs(next_mm) <= _FLAT_MM)) & ~np.isnan(made.stock.budget.mass_kg[high])
-    stops &= step_mm <= 2 * (level_mm[high - 1] - level_mm[np.maximum(high - 2, 0)])  # a lock comes at once
+    sudden = step_mm > 2 * (level_mm[high - 1] - level_mm[np.maximum(high - 2, 0)])
     done = 0
-    for bound, entered, is_blind in zip(
-        *(column[stops].tolist() for column in (high, earlier, blind)), strict=True
+    for bound, entered, is_blind, is_sudden in zip(
+        *(column[stops].tolist() for column in (high, earlier, blind, sudden)), strict=True
     ):
         apart_mm = np.abs(level_mm[bound + 1 :] - level_mm[bound])
         seeing = ~np.isnan(apart_mm) if is_blind else apart_mm > _FLAT_MM
         end = bound + 1 + int(seeing.argmax()) if seeing.any() else len(time_s)
         judged = slice(bound, min(end, int(np.searchsorted(time_s, time_s[bound] + _JUDGED_S))))
-        if bound < done or time_s[end - 1] - time_s[bound] < _LEAST_S:
+        doubtful = is_sudden or level_mm[bound] < near_mm
+        if bound < done or time_s[end - 1] - time_s[bound] < (_LONGER_THAN_LOCK_S if doubtful else _LEAST_S):
             continue
-        if is_blind or _saturated(made, judged, others_slosh_mm):
+        if is_blind or (
+            not (doubtful and np.ptp(made.value[judged]) > _FLAT_MM / 4)
+            and _saturated(made, judged, others_slosh_mm)
+        ):
             volume_m3, mass_kg = made.stock.volume_m3[bound], made.stock.budget.mass_kg[bound]
             yield Overfill(entered, bound, end, max(made.tank.table.capacity_m3 / volume_m3 - 1, 0) * mass_kg)
             done = end
