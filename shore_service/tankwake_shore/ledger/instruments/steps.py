@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Mask
 from .feeding import Feeding
 from .hours import HOUR_S, so_far
 
@@ -13,7 +13,7 @@ SIDE_H = 24
 _SIDES = np.array([3, 5, 8, 12, 17, SIDE_H]) - 1
 _WANDER_MM, _DRIFT_MM_H = 1.5, 0.15  # of an idle tank's hourly mean
 _BENDING = 0.35  # of a change of trim
-_LEAST_MM, _LEAST_KG = 20, 800
+_LEAST_MM, _LEAST_KG, _MOST_MM = 20, 800, 200
 _UNKNOWN_KG2 = 1e14
 _CLEAR = 4.5  # standard uncertainties
 
@@ -28,20 +28,17 @@ class Step(NamedTuple):
     still_h: int  # for so long on both sides the tank holds still; 0 if it is being drawn on
 
 
-def _block_means(kg: Floats, weights: Floats, ends: Ints) -> tuple[Floats, Floats]:
-    """By row, block and column: the mean from `ends[0]` to `ends[1]`, and its variance."""
-    total, sum_kg = (np.diff(so_far(values)[:, ends], axis=1)[:, 0] for values in (weights, weights * kg))
-    variance = 1 / np.maximum(total, 1e-20)
-    return sum_kg * variance, variance
-
-
-def peaks(rows: Ints, hours: Ints, clearness: Floats, apart_h: int) -> Iterator[int]:
-    """Those that no clearer one of the same tank and sign lies near, by index."""
-    clearness = clearness.round(5)
-    for index, (row, hour, own) in enumerate(zip(rows, hours, clearness, strict=True)):
-        near = np.flatnonzero((rows == row) & (np.abs(hours - hour) <= apart_h) & (clearness * own > 0))
-        if near[np.abs(clearness[near]).argmax()] == index:
-            yield index
+def _peaks(rows: Ints, hours: Ints, clearness: Floats, apart_h: int) -> Mask:
+    """Those that no clearer one of the same tank and sign lies near. They come in order of tank and hour."""
+    clearness, peak = clearness.round(5), np.ones(len(rows), dtype=bool)
+    for ahead in range(1, apart_h + 1):
+        early, late = slice(None, -ahead), slice(ahead, None)
+        near = (rows[early] == rows[late]) & (hours[late] - hours[early] <= apart_h)
+        near &= clearness[early] * clearness[late] > 0
+        later_wins = np.abs(clearness[late]) > np.abs(clearness[early])
+        peak[early] &= ~(near & later_wins)
+        peak[late] &= ~(near & ~later_wins)
+    return peak
 
 
 class Steps:
@@ -56,6 +53,8 @@ class Steps:
         self.level_kg = so_far(feeding.step_kg)
         self.scatter_kg2 = self._hours.scatter_kg**2 + (_WANDER_MM * feeding.kg_mm) ** 2
         self.scatter_kg2[np.isnan(self.scatter_kg2)] = np.inf
+        self._kg_mm, self._weights = feeding.kg_mm[self._rows][:, self._at], 1 / self.scatter_kg2[self._rows]
+        self._totals = so_far(self._weights)
         self._bent_kg = _BENDING * feeding.kg_deg[:, :-1] * np.nan_to_num(np.diff(self._hours.pitch_deg))
         self._moved_kg2 = feeding.probe_doubt_kg**2 + self._bent_kg**2 + _UNKNOWN_KG2 * feeding.unknown
 
@@ -92,58 +91,78 @@ class Steps:
         best = np.arange(len(rows)), variance.argmin(axis=1)
         return level_kg[best], variance[best], (still * (_SIDES + 1)).max(axis=1)
 
-    def _least_kg(self) -> Floats:
-        return np.asarray(np.minimum(_LEAST_MM * self._feeding.kg_mm[self._rows][:, self._at], _LEAST_KG))
+    def _blocks(self, level_kg: Floats, *edges: tuple[int, int]) -> tuple[Floats, Floats]:
+        """By storage tank, block and hour: the mean over those hours from it, and its variance."""
+        ends = np.minimum(np.array(edges).T[:, :, None] + self._at, len(self._hours.time_s))
+        total, sum_kg = (
+            sums[:, ends[1]] - sums[:, ends[0]] for sums in (self._totals, so_far(self._weights * level_kg))
+        )
+        variance = 1 / np.maximum(total, 1e-20)
+        return sum_kg * variance, variance
+
+    def _holds_still(self, first: int, last: int) -> Mask:
+        """By storage tank and hour: it may have, between those hours from it."""
+        kg, kg2 = self.level_kg[self._rows], self.scatter_kg2[self._rows]
+        start, end = (np.minimum(self._at + hours, kg.shape[1] - 1) for hours in (first, last))
+        moved_kg2 = so_far(self._moved_kg2[self._rows].clip(max=1e10))
+        allowed_kg2 = kg2[:, start] + kg2[:, end] + 2 * (moved_kg2[:, end] - moved_kg2[:, start])
+        return np.asarray((kg[:, end] - kg[:, start]) ** 2 < 16 * allowed_kg2)
 
     def at_rest(self) -> Iterator[Step]:
         """Between two levels that hold still, each at the hour at which it is clearest."""
-        at, likely = self._at, np.zeros((len(self._rows), len(self._at)), dtype=bool)
-        level_kg, weights, least_kg = (
-            self.level_kg[self._rows],
-            1 / self.scatter_kg2[self._rows],
-            self._least_kg(),
-        )
-        for side in (3, 16):
-            ends = np.minimum([[at - side, at + 1], [at, at + 1 + side]], len(self._hours.time_s))
-            mean_kg, variance = _block_means(level_kg, weights, ends)
-            likely |= np.abs(mean_kg[:, 1] - mean_kg[:, 0]) > np.maximum(
-                least_kg, 3 * np.sqrt(variance.sum(axis=1))
-            )
-        places, found = np.nonzero(likely)
-        rows, hours = self._rows[places], at[found]
+        least_kg = np.minimum(_LEAST_MM * self._kg_mm, _LEAST_KG)
+        mean_kg, variance = self._blocks(self.level_kg[self._rows], (-3, 0), (-16, 0), (1, 4), (1, 17))
+        doubt_kg = np.sqrt(variance[:, :2] + variance[:, 2:])
+        likely = np.abs(mean_kg[:, 2:] - mean_kg[:, :2]) > np.maximum(least_kg[:, None], 3 * doubt_kg)
+        places, at = np.nonzero(likely.any(axis=1) & self._holds_still(-3, -1) & self._holds_still(1, 3))
+        # A tank that merely rests beside a transfer has no step of its own just then.
+        rows, hours = self._rows[places], self._at[at]
+        doubt_kg = np.sqrt(self.scatter_kg2[rows, hours - 1] + self.scatter_kg2[rows, hours + 1])
+        across_kg = np.abs(self.level_kg[rows, hours + 1] - self.level_kg[rows, hours - 1])
+        stepped = across_kg + 3 * doubt_kg > least_kg[places, at]
+        rows, hours, least_kg = rows[stepped], hours[stepped], least_kg[places, at][stepped]
+        if not len(rows):
+            return
         before, after = (self._side(rows, hours, way) for way in (-1, 1))
-        kg, doubt_kg = after[0] - before[0], np.sqrt(before[1] + after[1])
-        clear = np.flatnonzero(np.abs(kg) >= np.maximum(_CLEAR * doubt_kg, least_kg[places, found]))
-        for n in clear[list(peaks(rows[clear], hours[clear], kg[clear] / doubt_kg[clear], 6))].tolist():
-            yield Step(
-                int(rows[n]), int(hours[n]), round(kg[n], 1), doubt_kg[n], int(min(before[2][n], after[2][n]))
-            )
+        kg, doubt_kg, still_h = (
+            after[0] - before[0],
+            np.sqrt(before[1] + after[1]),
+            np.minimum(before[2], after[2]),
+        )
+        clear = np.flatnonzero(np.abs(kg) >= np.maximum(_CLEAR * doubt_kg, least_kg))
+        for n in clear[_peaks(rows[clear], hours[clear], kg[clear] / doubt_kg[clear], 6)].tolist():
+            yield Step(int(rows[n]), int(hours[n]), round(kg[n], 1), doubt_kg[n], int(still_h[n]))
 
     def in_use(self) -> Iterator[tuple[int, int, float]]:
-        """The tank, hour and rough size of each step in the sum of a feeding tank and its day tanks."""
-        feeding, rows, at = self._feeding, self._rows, self._at
-        steps_kg, kg2 = feeding.step_kg[rows], self.scatter_kg2[rows]
+        """The tank, hour and rough size of each step in the sum of a lone feeding tank and its day tanks."""
+        feeding, rows, at, time_s = self._feeding, self._rows, self._at, self._hours.time_s
+        own_kg, steps_kg, blocks = (
+            self.level_kg[rows],
+            feeding.step_kg[rows],
+            ((-10, -5), (-5, 0), (1, 6), (6, 11)),
+        )
         for own in feeding.fuels.values():
             steps_kg = steps_kg + own[rows] * (feeding.step_kg * (own & ~self._hours.storage)).sum(axis=0)
-        ends = np.array([[at - 10, at - 5, at + 1, at + 6], [at - 5, at, at + 6, at + 11]])
-        whole = ends[1, 3] <= len(self._hours.time_s)
-        ends = np.minimum(ends, len(self._hours.time_s))
-        level_kg, weights = so_far(steps_kg), 1 / kg2
-        mean_kg, variance = _block_means(level_kg, weights, ends)
-        time_h = _block_means(
-            np.broadcast_to((self._hours.time_s - self._hours.time_s[0]) / HOUR_S, kg2.shape), weights, ends
-        )[0]
-        (rise_kg, lengths_h) = np.diff(mean_kg, axis=1), np.maximum(np.diff(time_h, axis=1), 1)
-        kg = rise_kg[:, 1] - lengths_h[:, 1] * (rise_kg[:, 0] + rise_kg[:, 2]) / (
-            lengths_h[:, 0] + lengths_h[:, 2]
-        )
+        mean_kg, variance = self._blocks(so_far(steps_kg), *blocks)
+        lengths_h = np.maximum(np.diff(self._blocks((time_s - time_s[0]) / HOUR_S, *blocks)[0], axis=1), 1)
+        rise_kg = np.diff(mean_kg, axis=1)
+        kg = rise_kg[:, 1] - lengths_h[:, 1] * rise_kg[:, ::2].sum(axis=1) / lengths_h[:, ::2].sum(axis=1)
         doubt_kg = np.sqrt(np.einsum("b,rbh->rh", [0.36, 2.56, 2.56, 0.36], variance))
-        own_kg = self.level_kg[rows]
-        drawn = own_kg[:, at - SIDE_H] - own_kg[:, np.minimum(at + SIDE_H, own_kg.shape[1] - 1)] > 2 * np.abs(
+        likely = (np.abs(kg) > np.maximum(_LEAST_MM * self._kg_mm, 3 * doubt_kg)) & (at + 11 <= len(time_s))
+        likely &= own_kg[:, at - SIDE_H] - own_kg[:, np.minimum(at + SIDE_H, len(time_s) - 1)] > 2 * np.abs(
             kg
         )
-        least_kg = _LEAST_MM * feeding.kg_mm[rows][:, at]
-        places, found = np.nonzero(whole & drawn & (np.abs(kg) > np.maximum(least_kg, 3 * doubt_kg)))
-        kg = kg[places, found]
-        for n in peaks(places, found, kg / doubt_kg[places, found], 4):
-            yield int(rows[places[n]]), int(at[found[n]]), kg[n]
+        places, found = np.nonzero(likely)
+        peak = _peaks(places, found, kg[places, found] / doubt_kg[places, found], 4)
+        places, found = places[peak], found[peak]
+        kg, hours = kg[places, found], at[found]
+        mean_kg = self._blocks(own_kg, blocks[0], blocks[-1])[0][:, :, found]
+        moved = np.abs(mean_kg[:, 1] - mean_kg[:, 0]) > np.abs(kg) + 5 * np.sqrt(
+            variance[:, ::3, found].sum(axis=1)
+        )
+        moved &= np.logical_or.reduce(
+            [own[rows][:, hours] & own[rows[places], hours] for own in feeding.fuels.values()]
+        )
+        moved[places, np.arange(len(places))] = False
+        alone = ~moved.any(axis=0) & (np.abs(kg) < _MOST_MM * self._kg_mm[places, found])
+        return zip(rows[places][alone].tolist(), hours[alone].tolist(), kg[alone].tolist(), strict=True)
