@@ -13,7 +13,7 @@ from tankwake_shore.ledger.report import build_report, daily
 from tankwake_shore.ledger.standing import standing_from, standing_of
 from tankwake_shore.services import checkpoints, ledger, overrides, packs, voyages
 from tankwake_shore.services.closing import close_period
-from tankwake_shore.services.emissions import emissions_of, report_from, voyage_report
+from tankwake_shore.services.emissions import emissions_in, emissions_of, report_from, voyage_report
 from tankwake_shore.services.history import History
 from tankwake_shore.services.report_inputs import section_inputs
 from tankwake_shore.services.report_views import ReportView
@@ -25,7 +25,7 @@ from tests.kit import box_table
 from tests.shore.lives import HABITS, IDS, live
 from tests.shore.logbook import at, entry
 from tests.shore.test_checkpoints import apart as signed_apart
-from tests.shore.test_checkpoints import install, replayed, send
+from tests.shore.test_checkpoints import install, replayed, send, stored
 from tests.shore.voyages.sailing import PARTICULARS
 
 DAYS = 65
@@ -215,3 +215,18 @@ def test_a_report_is_given_while_another_holds_the_database(shore, gateway):
         ledger.add_entry(writing, "box", entry("sludge", fuel="HFO", start=0, end=1, mass_t=2))
         with shore.reading() as work:
             assert History(work, "box").report(at(0), at(1)).blockers
+
+
+def test_a_slow_reader_keeps_only_what_a_later_change_has_left_standing(shore):
+    sail(shore, 1, "gauged")
+    with shore.reading() as slow:
+        history = History(slow, "box")
+        assert not history.checkpoints.times_s
+        with shore.writing("test") as work:
+            packs.publish_pack(work, "box", {"port": box_table(50.5)}, "surveyed", at(900))
+        with shore.reading() as work:
+            History(work, "box").report(at(5), at(6))
+        emissions_in(history)
+    assert kept(shore, "leg") and all(int(period.split("/")[1]) < at(900) for period in kept(shore, "leg"))
+    assert stored(shore) and max(stored(shore)) < at(900)
+    check(shore, at(100))

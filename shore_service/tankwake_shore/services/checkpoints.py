@@ -173,43 +173,55 @@ class Checkpoints:
         self.times_s.append(row.at_s)
         self._rests_s[row.at_s] = row.rests_until_s
 
-    def _store(self, work: Work, content: str) -> bool:
-        connection, basis = work.session.connection(), col(CheckpointBasis.ship_id) == self._ship_id
-        if self._stored is None:
-            connection.execute(insert(CheckpointBasis).values(ship_id=self._ship_id, content=content))
-        elif not connection.execute(
-            update(CheckpointBasis)
-            .where(basis, col(CheckpointBasis.content) == self._stored)
-            .values(content=content)
-        ).rowcount:
-            return False
-        after_s = self._added[self._kept - 1].at_s if self._kept else self._held_until_s
-        if changed := content != self._stored:
-            connection.execute(delete(Checkpoint).where(self._own, col(Checkpoint.at_s) > after_s))
-        last = select(func.coalesce(func.max(Checkpoint.at_s), -1)).where(self._own)
-        # Where another has added some since, these may not follow on them.
-        if (rows := self._added[self._kept :]) and connection.execute(last).scalar() == after_s:
-            connection.execute(insert(Checkpoint), [row.model_dump() for row in rows])
-        self.figures.store(connection, changed)
-        return True
+    def _claim_basis(self, work: Work) -> int:
+        """Lock the stored basis, and make it this one unless another has been quicker.
 
-    def keep(self) -> None:
-        """Store what was added, unless another has been quicker or the database takes no writes."""
-        if self._given_up or (self._kept == len(self._added) and not self.figures.unstored):
+        Returns the date from which the evidence differs between this basis and the one that then stands.
+        """
+        connection, own = work.session.connection(), col(CheckpointBasis.ship_id) == self._ship_id
+        stored = connection.scalar(select(CheckpointBasis.content).where(own).with_for_update())
+        content = self.basis.model_dump_json()
+        if stored is None and self._stored:  # all have been removed, as not to be trusted
+            return 0
+        if stored is None:
+            connection.execute(insert(CheckpointBasis).values(ship_id=self._ship_id, content=content))
+        elif stored != content and stored != self._stored:
+            return first_change_s(work, self._ship_id, self.basis, Basis.model_validate_json(stored))
+        elif stored != content:
+            connection.execute(update(CheckpointBasis).where(own).values(content=content))
+            void = col(Checkpoint.at_s) > self._held_until_s
+            connection.execute(delete(Checkpoint).where(self._own, void))
+            self.figures.remove_void(connection)
+        return LAST_S
+
+    def _store(self, work: Work) -> None:
+        connection, holds_until_s = work.session.connection(), self._claim_basis(work)
+        last_s = connection.scalar(select(func.coalesce(func.max(Checkpoint.at_s), -1)).where(self._own))
+        if last_s is not None and last_s >= self._held_until_s and (last_s < 0 or last_s in self._rests_s):
+            following = (row for row in self._added if row.at_s > last_s)
+            if rows := list(takewhile(lambda row: row.rests_until_s < holds_until_s, following)):
+                connection.execute(insert(Checkpoint), [row.model_dump() for row in rows])
+        self.figures.store(connection, holds_until_s)
+
+    def keep(self, figures_too: bool = True) -> None:
+        """Store what was added, as far as it still holds and if the database takes writes.
+
+        Without `figures_too`, figures alone are not worth a transaction yet.
+        """
+        if self._given_up or (self._kept == len(self._added) and not (figures_too and self.figures.unstored)):
             return
-        content, self._given_up = self.basis.model_dump_json(), True
         try:
             with (
                 self._work.aside() if self._work.aside else nullcontext(self._work) as work,
                 work.session.begin_nested(),
             ):
-                stored = self._store(work, content)
+                self._store(work)
         except (UnavailableError, exc.DBAPIError) as error:
+            self._given_up = not isinstance(error, exc.IntegrityError)  # another stored the first basis
             _log.info("the checkpoints of ship %s were not stored: %s", self._ship_id, error)
             return
-        if stored:
-            self._stored, self._kept, self._given_up = content, len(self._added), False
-            self.figures.unstored.clear()
+        self._kept = len(self._added)
+        self.figures.unstored.clear()
 
 
 def forget_checkpoints(work: Work, ship_id: str) -> None:

@@ -161,8 +161,7 @@ class History:
                 span_s = _AT_ONCE_S
             else:
                 span_s *= 4
-        if not self._keeping:
-            self.checkpoints.keep()
+        self.checkpoints.keep(figures_too=not self._keeping)
         return self.checkpoints.before(time_s)
 
     def window(self, cut_s: int | None, end_s: int | None, more_fuels: Collection[str] = ()) -> Window:
@@ -216,8 +215,7 @@ class History:
             figures.put(kind, period, inputs, made := work_out())
         finally:
             self._keeping -= 1
-        if not self._keeping:
-            self.checkpoints.keep()
+        self.checkpoints.keep(figures_too=not self._keeping)
         return made
 
     def ending(self, end_s: int | None) -> Evidence:
@@ -341,8 +339,7 @@ class History:
                 evidence = self.evidence(start_s, loaded_s)
             parts[start_s, end_s] = work_out(evidence, (start_s, end_s))
             figures.put(kind, (start_s, end_s), inputs[start_s, end_s], parts[start_s, end_s])
-        if not self._keeping:
-            self.checkpoints.keep()
+        self.checkpoints.keep(figures_too=not self._keeping)
         return [parts[period] for period in inputs]
 
     def book_findings(self) -> list[Finding]:

@@ -81,12 +81,19 @@ class KeptFigures:
             "content": zlib.compress(figures.model_dump_json().encode(), 1),
         }
 
-    def store(self, connection: Connection, void_the_changed: bool) -> None:
-        """Write those that were put. The caller holds the row of the checkpoints' basis."""
+    def remove_void(self, connection: Connection) -> None:
+        """Delete those that rest on evidence which has changed."""
+        void = col(Row.rests_until_s) >= self._changed_s
+        connection.execute(delete(Row).where(col(Row.ship_id) == self._ship_id, void))
+
+    def store(self, connection: Connection, holds_until_s: int) -> None:
+        """Write those that were put, and rest on no evidence from that date on. The basis must be locked."""
         own = col(Row.ship_id) == self._ship_id
-        if void_the_changed:
-            connection.execute(delete(Row).where(own, col(Row.rests_until_s) >= self._changed_s))
-        for kind, rows in self.unstored.items():
+        for kind, made in self.unstored.items():
+            if not (
+                rows := {name: row for name, row in made.items() if row["rests_until_s"] < holds_until_s}
+            ):
+                continue
             alike = (own, col(Row.kind) == kind.name)
             newest_first = select(Row.period).where(*alike).order_by(col(Row.made_s).desc())
             stored = connection.execute(newest_first).scalars().all()
