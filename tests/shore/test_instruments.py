@@ -70,6 +70,32 @@ def test_a_small_transfer_is_no_moved_gauge():
     assert not named(build_report(evidence(levels, ship=ship_with({"role": "service"}))))
 
 
+@pytest.mark.parametrize("step_mm", [-40, 100])
+def test_a_gauge_that_was_moved_is_found_in_the_tank_that_feeds_a_day_tank(step_mm):
+    levels = [[2000, 4000 - 10 * hour + step_mm * (hour > 50), 1000] for hour in range(100)]
+    report = build_report(evidence(levels, ship=ship_with({"role": "service"})))
+    assert named(report) == [("gauge_shift", "level", ["starboard"])]
+    assert report.findings[0].mass_t == pytest.approx(abs(step_mm) * HFO_T, rel=0.02)
+    assert holds(report, 990 * HFO_T)
+
+
+def test_a_drain_tank_pumped_into_the_tank_in_use_blocks_nothing_and_is_allowed_for():
+    levels = [[2000, 4000 - 10 * hour + 63 * (hour > 60), 1000] for hour in range(100)]
+    report = build_report(evidence(levels, ship=ship_with({"role": "service"})), at(48), at(72))
+    assert not named(report) and holds(report, 240 * HFO_T)
+    assert report.budget[0].component == "unread_drain_tank"
+
+
+def test_latitude_moves_all_pressure_gauges_and_is_no_creep():
+    """Gravity rises 0.5 % from the equator to the pole; she goes most of that way."""
+
+    def read_mm(mm, hour):
+        return 200 + (mm - 200) * (1 + 0.004 * min(hour / 24 / 11, 1))
+
+    levels = [[read_mm(mm, hour) for mm in (4900, 4800, 4000)] for hour in range(24 * 20)]
+    assert not named(build_report(under_pressure(levels)))
+
+
 def test_a_radar_on_a_stiffener_blocks_nothing():
     radar = {"gauge": {"measures": "ullage", "limit_mm": 4, "height_mm": 5000}}
     ullages = [[1000 + 10 * hour, 2400 if 20 <= hour < 26 else 3000, 4000] for hour in range(60)]
@@ -105,6 +131,27 @@ def test_air_is_taken_off_the_delivery_and_is_not_burnt():
         "agrees",
         pytest.approx(45 * HFO_T, rel=0.02),
     )
+
+
+def test_a_little_air_is_not_booked_but_is_allowed_for_as_measured():
+    def part_t(air_mm):
+        levels = [
+            [
+                4000 - 10 * hour,
+                1000 if hour <= 10 else 4000 + air_mm * max(1 - (hour - 11) / 48, 0) ** 2,
+                1000,
+            ]
+            for hour in range(120)
+        ]
+        report = build_report(
+            evidence(levels, note(10, 11, 3000 * HFO_T), ship=ship_with({"role": "service"}))
+        )
+        assert not named(report) and holds(report, 1190 * HFO_T)
+        return next(
+            line for line in report.budget if line.component == "air_in_delivery"
+        ).expanded_uncertainty_t
+
+    assert part_t(12) > 2 * 12 * HFO_T * 3.114 * 0.9 > 2 * part_t(0)
 
 
 def test_a_frozen_thermometer_is_named_and_a_ship_of_steady_temperatures_is_not():

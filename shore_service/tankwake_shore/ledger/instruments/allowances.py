@@ -25,7 +25,7 @@ _STEAMED_C = 25  # heavy fuel that is warmer has been heated, and lies in layers
 _BENDING_ASSUMED_DEG = 0.16
 _AGEING_S = 15 * DAY_S  # in which a gauge's zero moves by:
 _RADAR_AGEING_MM, _PRESSURE_AGEING = 1.5, 3e-4
-_NON_LINEARITY = 0.5  # of the gauge's limit, over this change of level:
+_NON_LINEARITY = 0.5  # of the gauge's limit, over half of a pressure gauge's span, or this change of level:
 _CURVED_MM = 4000
 _AIR = 0.0012  # of a delivery
 _SLUDGE = 0.001  # of the heavy fuel burnt
@@ -51,9 +51,12 @@ class Allowances:
             self._kg_k, self._mass_kg, out=np.zeros(self._kg_k.shape), where=self._mass_kg > 0
         )
         self._unplaced = hours.pressure[:, :-1] * (1 - placed[:-1])
-        self._returned_kg = np.array(days.returned_kg(fuel))
+        self._back_kg, most_kg = days.returns(fuel)
+        self._returned_kg = np.array(most_kg)[days.calendar.of_step]
         self._steamed = (hours.celsius[:, :-1] >= _STEAMED_C) & (fuel in HEATED)
-        shown_k = np.maximum(_PROBE_FLOOR_K, _PROBE_SHARE * np.array(days.probe_k)[days.of_step])
+        shown_k = np.maximum(
+            _PROBE_FLOOR_K, _PROBE_SHARE * np.array(days.probes.largest_k)[days.calendar.of_step]
+        )
         assumed_k = _PROBE_ASSUMED_K * (self._steamed & ~days.probes_tried)
         self._probe_k = (fuel in HEATED) * np.maximum(shown_k, assumed_k)
 
@@ -68,7 +71,7 @@ class Allowances:
         yield self._doubt("probe_position", scale * days.probes_tried)
         yield self._doubt("probe_position_assumed", scale * ~days.probes_tried)
         hours, read = self._hours, ~np.isnan(self._hours.step_kg)
-        changes_kg = np.diff(hours.slopes[3] * days.probe_offset_k) * (self._own & read & ~hours.pumped)
+        changes_kg = np.diff(hours.slopes[3] * days.probes.offset_k) * (self._own & read & ~hours.pumped)
         yield self._doubt("probe_changes", SEEN * changes_kg.sum(axis=0))
         if days.frozen_probes.any():
             frozen_k = _FROZEN_K * days.frozen_probes
@@ -107,7 +110,7 @@ class Allowances:
         )
         variances = (zero_mm * self._kg_mm) ** 2 * share + (
             _NON_LINEARITY * self._limit_mm
-        ) ** 2 * curved / _CURVED_MM
+        ) ** 2 * curved / np.where(self._span_mm > 0, self._span_mm / 2, _CURVED_MM)
         yield self._doubt("gauge_ageing", variances.sum(axis=0), independent=True)
         yield self._doubt("gravity_assumed", _GRAVITY * (self._unplaced * self._step_kg).sum(axis=0))
         held_kg = (self._unplaced * self._mass_kg).sum(axis=0)
@@ -141,11 +144,8 @@ class Allowances:
         yield self._doubt("air_in_delivery_assumed", assumed_kg)
         if self._fuel in HEATED:
             yield self._doubt("water_and_sludge_assumed", _SLUDGE * self._step_kg.sum(axis=0))
-        yield self._doubt(
-            "unread_drain_tank",
-            self._returned_kg[self._days.of_step + 1] ** 2 / 3 * self._hours.step_s / _RETURN_S,
-            independent=True,
-        )
+        collecting = self._returned_kg**2 / 6 * self._hours.step_s / _RETURN_S
+        yield self._doubt("unread_drain_tank", collecting + self._back_kg**2 / 4, independent=True)
 
     def doubts(self, entries: Mapping[int, Entry], settling: Mapping[int, Settling]) -> list[Doubt]:
         """Those that are not nothing throughout."""
@@ -159,7 +159,7 @@ class Allowances:
     def play_kg(self) -> Floats:
         """By step: how far the stock may be off by these parts, beyond its readings' own uncertainty."""
         days = self._days
-        kelvins = np.maximum(_PROBE_PLAY_K * self._steamed, np.abs(days.probe_offset_k[:, :-1]) / 2)
+        kelvins = np.maximum(_PROBE_PLAY_K * self._steamed, np.abs(days.probes.offset_k[:, :-1]) / 2)
         kelvins = np.where(days.frozen_probes, _FROZEN_PLAY_K, kelvins)
         degrees = np.where(days.frozen_inclinometer, _FROZEN_PLAY_DEG, _BENDING_PLAY_DEG)
         tilt_kg = np.abs(self._kg_deg.sum(axis=0)) + days.frozen_inclinometer * np.abs(
@@ -167,7 +167,7 @@ class Allowances:
         )
         gravity_kg = _GRAVITY * (self._unplaced * self._mass_kg).sum(axis=0)
         probes_kg = (kelvins * np.abs(self._kg_k)).sum(axis=0)
-        return np.asarray(probes_kg + degrees * tilt_kg + gravity_kg + self._returned_kg[days.of_step] / 2)
+        return np.asarray(probes_kg + degrees * tilt_kg + gravity_kg + self._returned_kg / 2)
 
     def of_delivery(self, received_kg: Mapping[str, float], end_s: int) -> dict[Source, float]:
         """What these parts add to the uncertainty of what the tanks received."""

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
+from .calendar import FORGETTING_S
 from .feeding import Feeding
-from .hours import DAY_S, HOUR_S, WATCH_S, means, so_far, starts, weighted
+from .hours import HOUR_S, WATCH_S, means, so_far, starts, weighted
 from .idle import transfers
 from .memory import Bending
 
@@ -17,10 +18,8 @@ _WANDER_MM, _WANDER = 0.7, 1.5e-4  # what an idle tank's level, and its mass, ma
 _SETTLING, _SETTLING_S = 0.001, 12 * HOUR_S  # and that of one just bunkered, fading in this time
 _TRIMMED_DEG = 0.018  # a change of trim that cargo work makes in six hours
 _LEAST_IDLE = 0.5  # of a watch
-_DRAWN_MM = 1.5  # in six hours, steadily
 _ASSUMED, _LEAST_ASSUMED = 0.3, 0.04  # of a change of trim, with no evidence and with much
 _TRIED_DEG = 0.15  # once this much change of trim has been watched, half of the assumption is left
-_FORGETTING_S = 60 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -95,16 +94,8 @@ def pitch_errors(
     loading = np.abs(trimmed_deg) > _TRIMMED_DEG
     loading[:-1] |= loading[1:]
     # Cargo work rocks her to and fro as well; only the lasting change of trim says that her loading changed.
-    lasting_deg = (
-        loading
-        * (
-            trimmed_deg
-            + np.append(trimmed_deg[1:], 0)
-            + np.append(trimmed_deg[2:], [0, 0][: len(trimmed_deg)])
-        )
-        / 3
-    )
-    watched_deg, kept = lasting_deg * trust * ~blind, 0.5 ** (np.diff(time_s) / _FORGETTING_S)
+    lasting_deg = loading * np.convolve(trimmed_deg, np.ones(3) / 3)[2:]
+    watched_deg, kept = lasting_deg * trust * ~blind, 0.5 ** (np.diff(time_s) / FORGETTING_S)
     for watched, angle_deg, share in zip(watched_deg.tolist(), told_deg.tolist(), kept.tolist(), strict=True):
         bent_deg = learnt.bent_deg + angle_deg * ((watched > 0) - (watched < 0))
         history.append(learnt := Bending(bent_deg * share, (learnt.trimmed_deg + abs(watched)) * share))

@@ -45,11 +45,15 @@ def jump_finding(jump: Jump, series: TankSeries) -> Finding:
         )
         span_s = (jump.from_s - 1, jump.to_s + 1)
         return _finding("gauge_lock", "level", series, span_s, jump.from_s, jump.size_kg, message)
+    otherwise = (
+        "a drain tank was pumped into it, add that tank to the ship file"
+        if jump.size_kg > 0
+        else "fuel did leave the tank, enter a loss"
+    )
     message = (
-        f"{gauge} jumped {jump.size_mm:+.0f} mm near {readable((jump.from_s + jump.to_s) // 2)} while "
-        "no other tank "
-        "moved; if it was "
-        "remounted, publish its new height from that time, and if fuel did leave the tank, enter a loss"
+        f"{gauge} jumped {jump.size_mm:+.0f} mm near {readable((jump.from_s + jump.to_s) // 2)}, and no "
+        "other tank shows that fuel; if it was remounted, publish its new height from that time, "
+        f"and if {otherwise}"
     )
     return _finding(
         "gauge_shift", "level", series, (jump.from_s, jump.to_s), jump.to_s, jump.size_kg, message
@@ -71,8 +75,8 @@ def overfill_findings(series: TankSeries) -> Iterator[Finding]:
 def daily_findings(days: Days) -> Iterator[Finding]:
     """One for each day of a lasting fault; see `gathered`."""
     hours = days.hours
-    for day, span_s in enumerate(pairwise(days.edges_s)):
-        hour = days.first[day]
+    for day, span_s in enumerate(pairwise(days.calendar.edges_s)):
+        hour = days.calendar.first[day]
         if (state := days.inclinometer[day]).frozen:
             message = (
                 "the inclinometer has given the same trim and list since "

@@ -64,3 +64,7 @@ class Memory(Document):
     probe_tried_k: float = 0  # how far the probes have moved in idle tanks, which would have shown that
     # By fuel: the largest recent return from a drain tank that is not read.
     returned_kg: dict[str, float] = Field(default_factory=dict)
+
+    def of(self, tank_id: str) -> TankMemory:
+        """Of a new tank, nothing."""
+        return self.tanks.get(tank_id, TankMemory())

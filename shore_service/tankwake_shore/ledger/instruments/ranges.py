@@ -44,15 +44,16 @@ def _saturated(made: Gauging, run: slice, others_slosh_mm: Floats) -> bool:
     stock, state = made.stock, made.stock.state
     read = run.start + np.flatnonzero(~np.isnan(stock.budget.mass_kg[run]))
     mm_per_m3 = 1 / max(float(np.asarray(state.per_mm)[run.start]), 1e-9)
-    if np.ptp(stock.volume_m3[read]) * mm_per_m3 >= _SHOULD_MOVE_MM + _FLAT_MM:  # with trim and list
+    mass_kg = stock.budget.mass_kg[read]
+    swelling_mm = np.ptp(mass_kg) / mass_kg[0] * stock.volume_m3[run.start] * mm_per_m3
+    tilting_mm = np.ptp(stock.volume_m3[read]) * mm_per_m3  # which cooling may happen to cancel
+    if min(tilting_mm, swelling_mm) >= _SHOULD_MOVE_MM + _FLAT_MM:
         return True
     if (
         np.count_nonzero((others_slosh_mm[read] > _SLOSHING_MM) & (made.slosh[read] < _STILL_MM))
         > len(read) / 4 + 3
     ):
         return True
-    mass_kg = stock.budget.mass_kg[read]
-    swelling_mm = np.ptp(mass_kg) / mass_kg[0] * stock.volume_m3[run.start] * mm_per_m3
     return bool(len(read) > 12 and not np.ptp(made.value[read]) and swelling_mm >= _SHOULD_MOVE_MM / 2)
 
 

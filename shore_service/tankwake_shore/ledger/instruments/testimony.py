@@ -33,14 +33,12 @@ _AIR_BOOKED_S = 36 * 3600
 @dataclass
 class FuelTestimony:
     doubts: list[Doubt] = field(default_factory=list)
-    false_kg: list[Doubt] = field(
-        default_factory=list
-    )  # what faulty gauges, and returns from a drain tank, have added to the stock
+    # What faulty gauges, and returns from a drain tank, have added to the stock:
+    false_kg: list[Doubt] = field(default_factory=list)
     play_kg: Floats | float = 0.0  # by stocktake
     air: list[Event] = field(default_factory=list)
-    of_deliveries: dict[int, Term] = field(
-        default_factory=dict
-    )  # more uncertainty for a note's check, by entry
+    # By entry, more uncertainty for a note's check:
+    of_deliveries: dict[int, Term] = field(default_factory=dict)
 
 
 @dataclass
@@ -95,8 +93,7 @@ def _air(
         message = (
             f"delivery {number} of {stock.fuel} settled by {own_kg / 1000:.1f} t, or "
             f"{100 * kg / sum(received_kg.values()):.1f} %, in the two days after {readable(to_s)}; "
-            "that was air, "
-            "so it is taken off what was received and is not counted as burnt"
+            "that was air, so it is taken off what was received and is not counted as burnt"
         )
         more = {"mass_t": own_kg / 1000, "tanks": operation.tanks, "entry": number}
         testimony.findings.append(
