@@ -37,6 +37,8 @@ class Piece:
 def laid_out(pieces: Sequence[Piece], piece: Ints, offset: Ints) -> Floats:
     """The rows of `Piece.figures` along a timeline; NaN where `piece` names none."""
     columns = [each.figures for each in pieces]
+    if len(columns) == 1 and np.array_equal(np.where(piece, -1, offset), np.arange(columns[0].shape[1])):
+        return columns[0].copy()
     starts = np.cumsum([0, *(figures.shape[1] for figures in columns)])
     every = np.concatenate([*columns, np.full((6, 1), np.nan)], axis=1)
     return every.take(np.where(piece < 0, -1, starts[piece] + offset), axis=1)

@@ -13,12 +13,12 @@ from ..errors import ConflictError, NotFoundError
 from ..packs.aspects import TABLE, in_words
 from ..packs.build import BuiltPack
 from ..packs.history import Publication, PublishedTable
-from ..ships.description import ShipDescription
 from ..storage.models.packs import Pack, PackPart, TableVersion
 from ..times import iso
 from .changes import checked_reason, log_change
 from .gateways import gateways_of
 from .pack_queue import Entry, Queue, stored_packs, table_versions_of
+from .ships import parsed_ship
 from .shore import Work
 from .table_versions import FROM_SHIP_FILE, add_version, get_version, lookup_of, table_of
 
@@ -37,19 +37,19 @@ class PackState(BaseModel):
 
 def publications_of(work: Work, ship_id: str) -> list[Publication]:
     """The packs that are due, as they were stored."""
+    session = work.session
+    tables = select(TableVersion.tank_number, TableVersion.version, TableVersion.content)
     contents = {
-        (row.tank_number, row.version): row.content
-        for row in work.session.exec(select(TableVersion).where(TableVersion.ship_id == ship_id))
+        (number, version): content
+        for number, version, content in session.exec(tables.where(TableVersion.ship_id == ship_id))
     }
-    parts = {
-        bytes.fromhex(row.digest): row.content
-        for row in work.session.exec(select(PackPart).where(PackPart.ship_id == ship_id))
-    }
+    stored = session.exec(select(PackPart.digest, PackPart.content).where(PackPart.ship_id == ship_id))
+    parts = {bytes.fromhex(digest): content for digest, content in stored}
     return [
         Publication(
             pack.version,
             pack.effective_from_s,
-            ShipDescription.model_validate_json(pack.description),
+            parsed_ship(pack.description),
             {
                 number: PublishedTable(version, lookup_of(contents[number, version]))
                 for number, version in table_versions_of(pack.table_versions).items()

@@ -19,7 +19,6 @@ from ..storage.keyring import Keyring, key_path, missing_key
 from ..storage.models.ships import Change
 
 ROTATION = "rotate shore key"  # in the service's log
-_KEEPING_WAIT_S = 1
 _READ_ONLY = "25006"  # as a PostgreSQL standby answers, or a hosted one whose disk is full
 
 
@@ -80,9 +79,7 @@ class Shore:
         self.keys = Keyring(data_dir)
         self.engine = database.connect(url, writes=False)
         self._writer = database.connect(url, writes=True)
-        # On SQLite any writer holds up every other, and a report should not wait long to keep its figures.
-        sqlite = url.drivername == "sqlite"
-        self._keeper = database.connect(url, writes=True, wait_s=_KEEPING_WAIT_S) if sqlite else self._writer
+        self._keeper = database.connect_for_caches(url, self._writer)
         database.migrate(self.engine, self._writer)
         if check_keys:
             self._check_newest_key()

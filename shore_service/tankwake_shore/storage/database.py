@@ -33,6 +33,7 @@ from . import schema  # noqa: F401 (defines the tables)
 
 SQLITE_FILE = "tankwake.db"
 WAIT_S = 30  # for a lock or a connection
+_CACHES_WAIT_S = 1
 _MIGRATIONS = Path(__file__).with_name("migrations")
 _POSTGRESQL = "postgresql+psycopg"
 _TURN = 0x54414E4B57414B45  # the number of PostgreSQL's advisory lock: "TANKWAKE"
@@ -139,6 +140,16 @@ def _postgresql(url: URL, writes: bool, wait_s: float) -> Engine:
 def connect(url: URL, *, writes: bool, wait_s: float = WAIT_S) -> Engine:
     """A reader's transaction sees one snapshot. A writer's sees what was committed while it waited."""
     return (_sqlite if url.drivername == "sqlite" else _postgresql)(url, writes, wait_s)
+
+
+def connect_for_caches(url: URL, writer: Engine) -> Engine:
+    """A writer for what can be made again. On SQLite it neither waits long for others, nor for the disk."""
+    if url.drivername != "sqlite":
+        return writer
+    engine = _sqlite(url, True, _CACHES_WAIT_S)
+    # With a write-ahead log, a power cut can then undo this connection's last commits, and harm nothing else.
+    event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA synchronous = NORMAL"))
+    return engine
 
 
 def take_turn(connection: Connection) -> None:
