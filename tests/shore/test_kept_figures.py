@@ -1,5 +1,6 @@
 """Figures that were kept equal those of a replay from the first reading, whatever has changed since."""
 
+import json
 import random
 import zlib
 
@@ -8,6 +9,7 @@ from sqlmodel import select, update
 
 from tankwake_shore.audit.differences import differences, record_differences
 from tankwake_shore.audit.statement import Basis
+from tankwake_shore.audit.verify import verify_bundle
 from tankwake_shore.emissions.factors import Override
 from tankwake_shore.ledger.report import build_report, daily
 from tankwake_shore.ledger.standing import standing_from, standing_of
@@ -151,6 +153,11 @@ def test_a_fuel_without_any_stocktake_holds_up_no_checkpoint(shore, dead):
             assert History(work, "box").evidence(at(24 * 45), at(24 * 46)).timeline.time_s[0] > at(24 * 35)
             year, due = emissions_of(work, "box", year="2026"), report_from(work, whole, year="2026")
             assert (year.start, year.end, len(year.blockers)) == (due.start, due.end, len(due.blockers))
+    with shore.writing("test") as work:
+        closed = close_period(work, "box", at(24 * 55 + 6), at(24 * 57))
+        (path := shore.data_dir / "bundle.zip").write_bytes(closed.bundle())
+    assert json.loads(closed.members["opening.json"])["state"]["unknown"]
+    assert verify_bundle(path, [shore.keys.public_key]).problems == []
 
 
 def kept(shore, kind):

@@ -16,6 +16,7 @@ from .shore import Work
 
 Model = TypeVar("Model", bound=BaseModel)
 Period = tuple[int | None, int | None]  # an end of None is open
+Asked = TypeVar("Asked", bound=Period)
 
 _AT_ONCE = 500  # periods that one query names
 
@@ -51,7 +52,7 @@ class KeptFigures:
         self._changed_s, self._rests_until_s = changed_s, rests_until_s
         self.unstored: dict[Kind[Any], dict[str, dict[str, Any]]] = {}
 
-    def get(self, kind: Kind[Model], inputs: Mapping[Period, object]) -> dict[Period, Model]:
+    def get(self, kind: Kind[Model], inputs: Mapping[Asked, object]) -> dict[Asked, Model]:
         """Those of the periods whose figures are stored, and still hold."""
         periods, figures = {_name(period): period for period in inputs}, {}
         query = select(Row.period, Row.inputs, Row.content).where(

@@ -15,11 +15,11 @@ from tankwake_shore.collector import collect_seldom, spare_the_loaded
 from tankwake_shore.ledger.report import Report, build_report
 from tankwake_shore.services.ledger import evidence_of
 from tankwake_shore.services.overrides import factors_of
-from tankwake_shore.services.periods import close_period
+from tankwake_shore.services.periods import close_period, todays_basis
 from tankwake_shore.services.shore import Shore
 from tankwake_shore.storage.database import SQLITE_FILE
 
-from .timing import require, seconds
+from .timing import median_seconds, require, seconds
 
 Result = TypeVar("Result")
 
@@ -71,6 +71,26 @@ def _report(folder: Path, ship_id: str, readings: int, repeats: int) -> Reported
 def time_report(folder: Path, ship_id: str, readings: int, repeats: int) -> Reported:
     """Fuel, CO2, uncertainty and quality over all the ship's readings, from the database to JSON."""
     return afresh(_report, folder, ship_id, readings, repeats)
+
+
+def _statement(folder: Path, ship_id: str, repeats: int) -> float:
+    with closing(Shore(folder)) as shore:
+
+        def statement() -> None:
+            with shore.reading() as work:
+                found = todays_basis(work, ship_id).statement(None, None)
+            require(found.model_dump_json() and found.sections["voyages"]["years"], "no year is reported")
+
+        statement()
+        return median_seconds(statement, repeats)
+
+
+def time_statement(folder: Path, ship_id: str, repeats: int) -> float:
+    """The report together with each voyage, its cross-checks, the pollutants and the regulations.
+
+    Every reading is replayed, as for a closing.
+    """
+    return afresh(_statement, folder, ship_id, repeats)
 
 
 def _verify(bundle: Path, shore_key: bytes, co2_t: float) -> float:

@@ -19,7 +19,7 @@ from tankwake_tables import batch, record
 from . import ageing, by_hand, crowding, recompute, service
 from .fleet import FIRMWARE_BATCH_BYTES, SCANS_A_DAY, SHIP, add_ships
 from .gateway import BenchGateway
-from .reports import time_report, time_verifying
+from .reports import time_report, time_statement, time_verifying
 from .ship import tables
 from .timing import Figures, require, seconds
 
@@ -64,6 +64,7 @@ def _one_ship(folder: Path, size: Size, say: Callable[[str], None]) -> Figures:
         f"ship_{key}": took_s for key, took_s in ageing.year_with_voyages(sailing, size.repeats).items()
     }
     on_disk = sum(path.stat().st_size for path in sailing.folder.glob(SQLITE_FILE + "*"))
+    found["ship_year_with_voyages_replay_s"] = time_statement(year, SHIP, 1)
     found["bundle_verify_s"] = time_verifying(year, SHIP, report.co2_t)
     say(f"One ship: {10 * size.days} days")
     longer = time_report(

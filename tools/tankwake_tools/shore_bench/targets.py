@@ -37,6 +37,7 @@ FIGURES = (
     Figure("ship_year_with_voyages_s", "With voyages and regulations, after an hour's scans", at_most=0.3),
     Figure("ship_year_with_voyages_again_s", "The same, asked again"),
     Figure("ship_year_with_voyages_cold_s", "The same, with no checkpoint or figure kept"),
+    Figure("ship_year_with_voyages_replay_s", "The same from every reading, as for a closing"),
     Figure("bundle_verify_s", "Its bundle verified, s", at_most=10),
     Figure("bytes_per_reading", "Bytes a reading on disk", at_most=40),
     Figure("tenfold_report_ratio", "Report of ten times the data, times as long", at_most=12),
