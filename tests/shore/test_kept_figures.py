@@ -67,6 +67,7 @@ def apart(*models):
 
 
 def check(shore, start_s):
+    """Returns whether the ship's year has figures, without which there is less to compare."""
     with shore.reading() as work:
         whole, factors = replayed(work), overrides.factors_of(work, "box")
         for period_s in ((None, None), (start_s, start_s + 40 * 86_400)):
@@ -85,6 +86,7 @@ def check(shore, start_s):
         days_s = start_s, start_s + 9 * 86_400
         listed = zip(daily(whole, *days_s, factors), History(work, "box").days(*days_s)[0], strict=True)
         assert not [difference for pair in listed for difference in apart(*pair)]
+        return bool(emissions_of(work, "box", year=year).years)
 
 
 def changes_to(life):
@@ -107,19 +109,21 @@ def check_life(shore, seed, habit, chosen):
         at(random.Random(seed).uniform(0, 400)),
     )
     life = sail(shore, seed, habit, set(late), DAYS - 15 if seed % 3 else 25)
-    check(shore, start_s)
+    has_figures = [check(shore, start_s)]
     for change in changes_to(life)[chosen]:
         with shore.writing("test") as work:
             change(work)
-        check(shore, start_s)
+        has_figures.append(check(shore, start_s))
     for hours in (late[100:], late[:100]) if life.levels_mm else ():
         send(shore, {hour: mm for hour, mm in life.levels_mm.items() if hour in hours})
-        check(shore, start_s)
+        has_figures.append(check(shore, start_s))
+    return has_figures
 
 
 @pytest.mark.parametrize(("seed", "habit", "chosen"), [(1, "gauged", slice(2)), (3, "by hand", slice(2, 4))])
 def test_kept_figures_equal_a_full_replay_after_every_kind_of_change(shore, seed, habit, chosen):
-    check_life(shore, seed, habit, chosen)
+    has_figures = check_life(shore, seed, habit, chosen)
+    assert has_figures[0] and has_figures[-1], has_figures
 
 
 @pytest.mark.soak
