@@ -86,6 +86,25 @@ def test_a_drain_tank_pumped_into_the_tank_in_use_blocks_nothing_and_is_allowed_
     assert report.budget[0].component == "unread_drain_tank"
 
 
+@pytest.mark.parametrize("pumping_h,expected", [(0, [("gauge_shift", "level", ["starboard"])]), (0.75, [])])
+def test_a_small_rise_of_an_idle_tank_is_a_moved_gauge_only_if_it_comes_at_once(pumping_h, expected):
+    def risen_mm(hour):
+        return 60 * min(max(hour - 50.3, 0) / (pumping_h + 0.01), 1)
+
+    levels = {n / 4: [4000 - 2.5 * n, 2000 + risen_mm(n / 4), 1000] for n in range(4 * 120)}
+    assert named(build_report(evidence(levels, ship=ship_with({"role": "service"})))) == expected
+
+
+def test_gas_oil_that_is_burnt_slowly_is_no_creeping_gauge():
+    levels = [[4500 - 5 * hour, 1000, 3000 - 2.5 * hour / 24] for hour in range(24 * 30)]
+    assert not named(build_report(under_pressure(levels)))
+
+
+def test_a_period_that_opens_as_a_tank_goes_below_its_sensor_allows_for_the_rest_of_it():
+    books = under_pressure([[4000, max(1000 - 20 * hour, 0), 1000] for hour in range(96)])
+    assert holds(build_report(books, at(40), at(90)), 200 * HFO_T)
+
+
 def test_latitude_moves_all_pressure_gauges_and_is_no_creep():
     """Gravity rises 0.5 % from the equator to the pole; she goes most of that way."""
 

@@ -14,15 +14,18 @@ from .feeding import Feeding
 from .hours import DAY_S, HOUR_S, so_far
 
 SETTLING_S, WATCHED_S = 48 * HOUR_S, 72 * HOUR_S
-_AIR = (0.0053, 0.04)  # of what was received; less is ordinary, and more is no air
+_AIR = (0.005, 0.04)  # of what was received; less is ordinary, and more is no air
 _FASTEST = 0.004  # of what was received, in an hour: a faster fall is a transfer
 _OFF_COURSE = 0.00005  # of what was received, in an hour
 _WANDER_MM, _DRIFT_MM = 1.0, 0.2  # of an idle tank's hourly mean, and from hour to hour
 _BENDING, _OWN_BENDING = 0.3, 0.07  # of a change of trim: in all tanks alike, and in each
 _TRIMMED_DEG, _WORKING_DEG_H = 0.05, 0.012  # the least that is cargo work, and its usual pace
+_UNEVEN = (0.15, 0.06, 0.04)  # of that bending, in waves of falling length
+_PROBE = 0.4  # of what a probe's slow changes do to the mass
 _PUMPED_MM = 5  # in an hour
 _NOTE = 0.015  # of what was received: the most that tanks and an honest note differ
-_CLEAR = 3.2  # standard uncertainties
+_ORDINARY = 0.003  # of what was received: the air that any delivery may hold
+_CLEAR = 1.7  # standard uncertainties beyond the ordinary
 _FREE_KG = 1e5
 
 
@@ -36,12 +39,9 @@ class Air(NamedTuple):
     def is_clear(self, excess_kg: float) -> bool:
         """Whether it is more than ordinary. `excess_kg` is what the tanks received beyond the note."""
         excess = excess_kg / self.aerated_kg
+        clear = self.share - _ORDINARY >= self.doubt * _CLEAR
         # A gentle draw that stops can look like air, but would leave the tanks well short of the note.
-        clear = (
-            self.share >= self.doubt * (_CLEAR / 2 if excess >= 1.5 * _AIR[0] else _CLEAR)
-            and excess >= -_NOTE
-        )
-        return clear and _AIR[0] <= self.share <= _AIR[1]
+        return clear and excess >= -_NOTE and _AIR[0] <= self.share <= _AIR[1]
 
 
 def _courses(age_s: Floats) -> Floats:
@@ -51,13 +51,15 @@ def _courses(age_s: Floats) -> Floats:
 
 
 def _bendings_deg(pitch_deg: Floats, age_s: Floats) -> Floats:
-    """How the hull may bend: with the trim; or evenly until cargo work ends, at one of several times."""
+    """How the hull may bend: with the trim, in waves, and evenly until each time when cargo work may end."""
     pitch_deg = so_far(np.nan_to_num(np.diff(pitch_deg)))
     apart_deg = np.abs(np.convolve(pitch_deg - pitch_deg[-6:].mean(), np.ones(3) / 3, "same"))
     worked_s = age_s[apart_deg > _TRIMMED_DEG].max(initial=0)
     ends_s = np.maximum(worked_s + HOUR_S * np.arange(-3, 16, 3), HOUR_S)[:, None]
     size_deg = max(np.ptp(pitch_deg), _WORKING_DEG_H * worked_s / HOUR_S)
-    return np.vstack([pitch_deg / 3, size_deg * np.minimum(age_s / ends_s, 1)])
+    done = np.minimum(age_s / ends_s, 1)
+    uneven = np.sin(np.pi * np.arange(1, len(_UNEVEN) + 1)[:, None] * done[len(done) // 2])
+    return np.vstack([pitch_deg / 3, size_deg * np.array(_UNEVEN)[:, None] * uneven, size_deg * done])
 
 
 def _soon(by_step: Mask, feeding: Feeding, span: slice) -> Mask:
@@ -92,7 +94,9 @@ def _products(
     covariance += np.diag(scatter_kg[read] ** 2 + (_WANDER_MM * kg_mm) ** 2)
     bent_kg = so_far(np.diff(bendings_deg) * feeding.kg_deg[row, steps])[:, read]
     drawn_kg = _FASTEST / 4 * taken_kg * steady * np.flatnonzero(read)
-    own_kg = np.array([_OWN_BENDING * bent_kg[len(bent_kg) // 2], drawn_kg])
+    own_kg = np.array(
+        [_OWN_BENDING * bent_kg[-3], drawn_kg, _PROBE * so_far(feeding.by_probe_kg[row, steps])[read]]
+    )
     covariance += own_kg.T @ own_kg
     columns = np.vstack([courses[:, read] * taken_kg, bent_kg, so_far(step_kg * ~pumped)[read]])
     products = columns @ np.linalg.solve(covariance, columns.T)
@@ -103,9 +107,10 @@ def _products(
 
 def _fits(products: Floats, courses: int) -> tuple[Floats, Floats, Floats]:
     """For each course with each end of cargo work: the misfit, the share of air, and its variance."""
-    pairs = product(range(courses), range(courses + 1, len(products) - 1))
-    kept = np.array([(course, courses, ended) for course, ended in pairs])
-    known = np.diag([_AIR[1] ** -2, _BENDING**-2, _BENDING**-2])
+    shared = range(courses, courses + 1 + len(_UNEVEN))
+    pairs = product(range(courses), range(shared.stop, len(products) - 1))
+    kept = np.array([(course, *shared, ended) for course, ended in pairs])
+    known = np.diag([_AIR[1] ** -2, *[_BENDING**-2] * (len(shared) + 1)])
     inverse, seen = np.linalg.inv(products[kept[:, :, None], kept[:, None, :]] + known), products[kept, -1]
     sizes = (inverse @ seen[:, :, None])[:, :, 0]
     return products[-1, -1] - (sizes * seen).sum(axis=1), sizes[:, 0], inverse[:, 0, 0]

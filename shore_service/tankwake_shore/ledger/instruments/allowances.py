@@ -30,6 +30,7 @@ _CURVED_MM = 4000
 _AIR = 0.0012  # of a delivery
 _SLUDGE = 0.001  # of the heavy fuel burnt
 _GRAVITY, _GRAVITY_CHANGE = 0.0015, 0.0007  # of what pressure gauges give, and in 15 days of what they hold
+_STRIPPING_S = DAY_S
 _RETURN_S = 10 * DAY_S
 _FROZEN_K, _FROZEN_S, _FROZEN_DEG = 10.0, 10 * DAY_S, 0.5
 # The most that a stock can be off without any fuel having moved:
@@ -119,6 +120,18 @@ class Allowances:
         for row in np.flatnonzero(crept_kg.any(axis=1)).tolist():
             yield self._doubt("gauge_fault", SEEN * crept_kg[row], hours.tanks[row].tank.id)
 
+    def _stripping(self) -> Iterator[Doubt]:
+        """A tank that has just gone below its sensor is drawn on further, unseen."""
+        days, time_s = self._days, self._hours.time_s[:-1]
+        for row, series in enumerate(self._hours.tanks):
+            if series.dry.any():
+                below_s = np.array([memory.below_s * memory.in_range for memory in days.tanks[row]])
+                age_s = time_s - below_s[days.calendar.of_step]
+                stripping = (age_s >= 0) & (age_s < _STRIPPING_S) & self._own[row]
+                half_heel_kg = np.maximum.reduceat(series.play_kg * series.dry, self._hours.first)[:-1]
+                steps = half_heel_kg * stripping * self._hours.step_s / _STRIPPING_S
+                yield self._doubt("beyond_range", SEEN * steps, series.tank.id)
+
     def _aerated(self, at_s: int) -> float:
         """The share of the fuel's storage tanks whose gauges take air for fuel."""
         step = min(int(np.searchsorted(self._hours.time_s, at_s)), len(self._hours.step_s) - 1)
@@ -149,7 +162,13 @@ class Allowances:
 
     def doubts(self, entries: Mapping[int, Entry], settling: Mapping[int, Settling]) -> list[Doubt]:
         """Those that are not nothing throughout."""
-        every = (*self._probes(), *self._attitude(), *self._gauges(), *self._fuel_itself(entries, settling))
+        every = (
+            *self._probes(),
+            *self._attitude(),
+            *self._gauges(),
+            *self._stripping(),
+            *self._fuel_itself(entries, settling),
+        )
         return [doubt for doubt in every if np.any(doubt.steps)]
 
     def creep(self) -> Doubt:

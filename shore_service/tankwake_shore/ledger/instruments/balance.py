@@ -93,6 +93,11 @@ class Balance:
         given_kg = (-self._change(from_h, to_h, 3)[0][self._row] for from_h, to_h in ((-21, -6), (6, 21)))
         return bool(min(given_kg) > MATCHED * abs(self._step_kg))
 
+    def stood_by(self, step_kg: float) -> bool:
+        """Whether it is certain that no other storage tank gave or took such a step."""
+        kg, doubt_kg = self._near
+        return bool(np.all((np.abs(kg) + 3 * doubt_kg)[self._others] < MATCHED * abs(step_kg)))
+
     def _own(self, side_h: int) -> tuple[Floats, Floats, Floats]:
         near = np.abs(self._apart_h) <= side_h
         return self._apart_h[near], self._kg[self._row, near], 1 / self._kg2[self._row, near]

@@ -24,7 +24,7 @@ _MOST_DOUBT_MM = 6  # of a day, as in a gale
 _KEPT_DAYS, _JUDGED_DAYS = 28, 8  # idle ones; and those that say whether a creep has stopped
 _WANDER_MM = 0.8  # of an idle tank's daily mean
 _AGEING_DAY, _AGEING, _AGEING_DAYS = 1.5e-5, 1.2e-4, 5  # of its span: what a sound gauge's zero does
-_GRAVITY, _GRAVITY_DAYS = 0.0015, 14  # of the depth: what latitude does, where her position is not known
+_GRAVITY, _GRAVITY_DAYS = 0.0017, 14  # of the depth: what latitude does, where her position is not known
 _MISPLACED = 0.6  # of the correction for latitude, for a position can be wrong too
 _BENDING_DEG, _TRIMMED_DEG = 0.08, 0.06  # in a day of cargo work, which trims her by more than this
 _CALM_MM = 2.5  # from one hour to the next
@@ -43,7 +43,9 @@ def idle_days(feeding: Feeding, busy: Mask, days: Ints, gravity: Floats) -> Iter
     """For each tank, its days; None where it was in use, or has no pressure gauge. `gravity` is by hour."""
     hours = feeding.hours
     # Slosh can hide a transfer from a wide tank, but the day tanks show it.
-    busy = busy | (feeding.giving & ~(hours.step_scatter_kg < _CALM_MM * feeding.kg_mm[:, :-1]))
+    busy = (
+        busy | feeding.steady | (feeding.giving & ~(hours.step_scatter_kg < _CALM_MM * feeding.kg_mm[:, :-1]))
+    )
     mass_kg, scatter_kg = weighted(hours.mass_kg, hours.scatter_kg + 1e-6, days)
     used = np.logical_or.reduceat(np.pad(busy, ((0, 0), (0, 1))), days, axis=1)
     trimmed_deg = np.fmax.reduceat(hours.pitch_deg, days) - np.fmin.reduceat(hours.pitch_deg, days)

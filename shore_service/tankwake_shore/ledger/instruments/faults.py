@@ -40,8 +40,8 @@ def jump_finding(jump: Jump, series: TankSeries) -> Finding:
     if jump.locked:
         message = (
             f"{gauge} stood on a false echo from {readable(jump.from_s)} to {readable(jump.to_s)}, "
-            f"{jump.size_mm:.0f} mm off, and those readings are set aside; teach it that echo, as "
-            "of a stiffener"
+            f"{jump.size_mm:.0f} mm off, and those readings are set aside; have that echo, "
+            "probably a stiffener's, suppressed in the radar's settings"
         )
         span_s = (jump.from_s - 1, jump.to_s + 1)
         return _finding("gauge_lock", "level", series, span_s, jump.from_s, jump.size_kg, message)
@@ -52,8 +52,8 @@ def jump_finding(jump: Jump, series: TankSeries) -> Finding:
     )
     message = (
         f"{gauge} jumped {jump.size_mm:+.0f} mm near {readable((jump.from_s + jump.to_s) // 2)}, and no "
-        "other tank shows that fuel; if it was remounted, publish its new height from that time, "
-        f"and if {otherwise}"
+        "other tank shows that fuel; check it against a sounding: if it was remounted, publish its new "
+        f"height from that time, and if {otherwise}"
     )
     return _finding(
         "gauge_shift", "level", series, (jump.from_s, jump.to_s), jump.to_s, jump.size_kg, message
@@ -114,10 +114,9 @@ def daily_findings(days: Days) -> Iterator[Finding]:
                 moments = slice(hours.first[hour], np.searchsorted(series.time_s, span_s[1]) + 1)
                 if (kg := series.play_kg[moments].max()) >= _LEAST_HEEL_KG / 2:
                     message = (
-                        f"{tank} has lain below its pressure sensor since {readable(memory.below_s)}, so "
-                        "it is taken "
-                        "as midway between that level and empty; enter a sounding, with the time until "
-                        "which it stays shut"
+                        f"{tank} went below its pressure sensor at {readable(memory.below_s)}, and while it "
+                        "lies there is taken as midway between that level and empty; enter a sounding, with "
+                        "the time until which it stays shut"
                     )
                     yield _finding("beyond_range", "level", series, span_s, memory.below_s, kg, message)
 

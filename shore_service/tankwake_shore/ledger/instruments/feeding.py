@@ -38,6 +38,7 @@ class Feeding:
         step_kg = np.diff(mass_kg) - doubted * kg_k[:, :-1] * step_k
         self.unknown: Mask = np.isnan(step_kg) | hours.broken | hours.pumped
         self.step_kg: Floats = np.where(self.unknown, 0, step_kg)
+        self.by_probe_kg: Floats = ~doubted * kg_k[:, :-1] * step_k  # of that
         self.probe_doubt_kg: Floats = np.abs(kg_k[:, :-1] * np.where(doubted, 1, 0.4 * step_k))
         fuels = sorted({grading.fuel for series in hours.tanks for grading in series.gradings})
         self.fuels = {fuel: hours.holding(fuel) for fuel in fuels}

@@ -84,7 +84,9 @@ def overfills(made: Gauging, time_s: Ints, bits: Ints, others_slosh_mm: Floats) 
         seeing = ~np.isnan(apart_mm) if is_blind else apart_mm > _FLAT_MM
         end = bound + 1 + int(seeing.argmax()) if seeing.any() else len(time_s)
         judged = slice(bound, min(end, int(np.searchsorted(time_s, time_s[bound] + _JUDGED_S))))
-        doubtful = is_sudden or level_mm[bound] < near_mm
+        doubtful = is_sudden or level_mm[bound] < max(
+            near_mm, (not is_blind) * (gauge.height_mm - _NEAR_RADAR_MM)
+        )
         if bound < done or time_s[end - 1] - time_s[bound] < (_LONGER_THAN_LOCK_S if doubtful else _LEAST_S):
             continue
         if is_blind or (

@@ -10,13 +10,14 @@ from .balance import BURNING_SIDE_H, MATCHED, Balance
 from .feeding import Feeding
 from .hours import DAY_S, HEATED, HOUR_S, Hours, so_far
 from .locks import Jump
-from .steps import SIDE_H, Step, Steps
+from .steps import SIDE_H, Step, Steps, suddenness
 
 MOST_RETURNED_KG = 3600  # from a drain tank
 _DRAIN_TANK_M3 = 30
 _SIZE_MM = (26, 120)
+_LEAST_MISSED = 0.61  # hours
 _TRIED_MM = 40  # at a gap in a gauge's readings
-_ABRUPT = 4  # in chi squared
+_ABRUPT, _SUDDEN = 4, 2.5  # in chi squared
 _SURE, _LIKELY, _POSSIBLE = 9, 2, -3  # logarithms of odds
 _EMPTIED_KG_M3 = 140  # of the tank's capacity
 _FIRST_H = SIDE_H + 6  # earlier hours lack what a step is judged by
@@ -29,7 +30,8 @@ def _off_line(hours: Hours) -> Mask:
         missed[:, np.minimum(hour + after, len(hour))] - missed[:, np.maximum(hour - before, 0)]
         for before, after in ((3, 2), (9, 8))
     )
-    return np.asarray((near > 0.61) & (far - near < 0.29) & hours.storage)
+    alone = ((far > 0.01) & (far < 8)).sum(axis=0) <= 2  # a gale takes echoes from the others too
+    return np.asarray((near > _LEAST_MISSED) & (far - near < _LEAST_MISSED / 2.1) & hours.storage & alone)
 
 
 def _excused(hours: Hours, entries: Mapping[int, Entry]) -> Mask:
@@ -63,7 +65,7 @@ class Shifts:
         return bool(_SIZE_MM[0] <= abs(step.kg) / self._feeding.kg_mm[step.row, step.hour] <= _SIZE_MM[1])
 
     def _is_return(self, step: Step) -> bool:
-        """A drain tank is pumped into a tank that is in use, and that takes no gauge off line."""
+        """Pumping a drain tank back takes some time, and takes no gauge off line."""
         feeding, at = self._feeding, (step.row, step.hour)
         hours = self._hours
         heated = hours.tanks[step.row].fuel_held(hours.first[step.hour]) in HEATED
@@ -72,7 +74,10 @@ class Shifts:
             return False  # her drain tank is gauged
         small = 0 < step.kg < MOST_RETURNED_KG + 2 * step.doubt_kg
         idle = step.still_h == SIDE_H and feeding.unbunkered[at] and feeding.given_kg[at] < 0.3 * step.kg
-        return heated and small and not self._off_line[at] and not (idle and self._is_sized(step))
+        if not heated or not small or self._off_line[at]:
+            return False
+        sudden = suddenness(hours.tanks[step.row], int(hours.time_s[step.hour]), step)
+        return not (self._is_sized(step) and sudden >= _SUDDEN * (not idle))
 
     def _jump(self, step: Step) -> Jump:
         time_s, hour = self._hours.time_s, step.hour
@@ -95,14 +100,19 @@ class Shifts:
         odds, placed = balance.stock(2).odds(step.kg), balance.placed(side_h)
         if drawn and step.kg < 0:
             return odds > (_LIKELY if lost else _SURE)
-        if step.kg > 0 or balance.fed_kg(*placed) < 0.7 * MATCHED * -step.kg:
+        fed = balance.fed_kg(*placed) / -step.kg
+        if step.kg > 0 or fed < 0.7 * MATCHED:
             return odds > _POSSIBLE
+        if fed < 1 + MATCHED:
+            return odds > (0 if lost else _LIKELY)
         # The day tanks were being filled just then. A tank's last or first drops can look the same.
         if not balance.movers.any() or step.still_h < SIDE_H / 2:
             return odds > (0 if lost else 0.6 * _SURE)
         left_kg = np.nanmin(self._hours.mass_kg[row, hour : hour + 6], initial=np.inf)
         idle = step.still_h == SIDE_H and left_kg > _EMPTIED_KG_M3 * (self._hours.tanks[row].capacity_m3 or 0)
-        return odds + balance.odds_of_feed(*placed) > (_POSSIBLE if lost else -1 if idle else _SURE / 2)
+        return odds + min(balance.odds_of_feed(*placed), _SURE / 2) > (
+            _POSSIBLE if lost else -1 if idle else _SURE / 2
+        )
 
     def _at_rest(self) -> Iterator[Step]:
         for step in self._steps.at_rest():
@@ -132,7 +142,7 @@ class Shifts:
             odds, kg = max((fit.odds(fit.kg), fit.kg) for fit in fits)
             from_day_tank = balance.fed_kg(SIDE_H - 1, SIDE_H + 1) < -MATCHED * abs(kg)
             # Where one tank takes over from another, a part of a batch may have come from the other.
-            needed = _SURE if balance.is_drawn_throughout else 2.5 * _SURE if kg < 0 else np.inf
+            needed = _SURE if balance.is_drawn_throughout else 1.4 * _SURE if balance.stood_by(kg) else np.inf
             if odds >= (_LIKELY if lost else needed) and not from_day_tank:
                 self._explained_h.append(hour)
                 yield Step(row, hour, round(kg, 1), abs(kg) / (2 * odds) ** 0.5, 0)

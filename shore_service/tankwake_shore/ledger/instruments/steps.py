@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
+from ..tanks import TankSeries
 from .feeding import Feeding
 from .hours import HOUR_S, so_far
 
@@ -14,6 +15,7 @@ _SIDES = np.array([3, 5, 8, 12, 17, SIDE_H]) - 1
 _WANDER_MM, _DRIFT_MM_H = 1.5, 0.15  # of an idle tank's hourly mean
 _BENDING = 0.35  # of a change of trim
 _LEAST_MM, _LEAST_KG, _MOST_MM = 20, 800, 200
+_PUMPING_S, _NEAR_S = (1800, 3600, 7200), 2 * HOUR_S
 _UNKNOWN_KG2 = 1e14
 _CLEAR = 4.5  # standard uncertainties
 
@@ -39,6 +41,28 @@ def _peaks(rows: Ints, hours: Ints, clearness: Floats, apart_h: int) -> Mask:
         peak[early] &= ~(near & later_wins)
         peak[late] &= ~(near & ~later_wins)
     return peak
+
+
+def suddenness(series: TankSeries, at_s: int, step: Step) -> float:
+    """In chi squared: how much better the scans fit the step coming between two of them than being pumped.
+
+    It is 0 if they cannot tell, and far under that if the tank itself made no such step.
+    """
+    near = np.arange(*np.searchsorted(series.time_s, [at_s - _NEAR_S, at_s + HOUR_S + _NEAR_S]).tolist())
+    near = near[(series.piece[near] >= 0) & ~series.by_hand[near] & ~series.bounded[near]]
+    time_s = series.time_s[near] - at_s
+    if len(near) < 8 or np.median(np.diff(time_s)) >= _PUMPING_S[0]:
+        return 0.0
+    kg = series.mass_kg[near] - series.mass_kg[near[0]]
+    weights = 1 / (series.random_kg[near] ** 2 + (0.03 * step.kg) ** 2)
+    middles_s = np.arange(-HOUR_S, 2 * HOUR_S + 1, 150)[:, None] + 1
+    base = np.array([np.ones(len(near)), time_s / HOUR_S][: 1 + (step.still_h == 0)]) * np.sqrt(weights)
+    misfits = []
+    for length_s in (1, *_PUMPING_S):
+        left = (kg - step.kg * np.clip((time_s - middles_s) / length_s + 0.5, 0, 1)) * np.sqrt(weights)
+        misfits.append(np.linalg.lstsq(base.T, left.T)[1].min())
+    scale = max(min(misfits) / len(near), 1)
+    return float((min(misfits[1:]) - misfits[0]) / scale) if scale < 4 else -np.inf
 
 
 class Steps:

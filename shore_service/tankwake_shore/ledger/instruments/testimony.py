@@ -90,8 +90,9 @@ def _air(
             f"air-{number}", "air", number, to_s, to_s + _AIR_BOOKED_S, amount_kg, True, operation.tanks
         )
         testimony.fuels[stock.fuel].air.append(event)
+        name = f"delivery {number} of {stock.fuel}" + f" ({note.note})" * bool(note.note)
         message = (
-            f"delivery {number} of {stock.fuel} settled by {own_kg / 1000:.1f} t, or "
+            f"{name} settled by {own_kg / 1000:.1f} t, or "
             f"{100 * kg / sum(received_kg.values()):.1f} %, in the two days after {readable(to_s)}; "
             "that was air, so it is taken off what was received and is not counted as burnt"
         )
