@@ -24,8 +24,8 @@ _UNEVEN = (0.15, 0.06, 0.04)  # of that bending, in waves of falling length
 _PROBE = 0.4  # of what a probe's slow changes do to the mass
 _PUMPED_MM = 5  # in an hour
 _NOTE = 0.015  # of what was received: the most that tanks and an honest note differ
-_ORDINARY = 0.003  # of what was received: the air that any delivery may hold
-_CLEAR = 1.7  # standard uncertainties beyond the ordinary
+_ORDINARY = 0.002  # of what was received: the air that a delivery usually holds
+_CLEAR = 2.4  # standard uncertainties beyond the ordinary
 _FREE_KG = 1e5
 
 
