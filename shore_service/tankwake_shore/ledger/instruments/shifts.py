@@ -17,7 +17,7 @@ _DRAIN_TANK_M3 = 30
 _SIZE_MM = (26, 120)
 _LEAST_MISSED = 0.61  # hours
 _TRIED_MM = 40  # at a gap in a gauge's readings
-_ABRUPT, _SUDDEN = 4, 2.5  # in chi squared
+_ABRUPT, _SUDDEN = 4, 3  # in chi squared
 _SURE, _LIKELY, _POSSIBLE = 9, 2, -3  # logarithms of odds
 _EMPTIED_KG_M3 = 140  # of the tank's capacity
 _FIRST_H = SIDE_H + 6  # earlier hours lack what a step is judged by
@@ -77,7 +77,7 @@ class Shifts:
         if not heated or not small or self._off_line[at]:
             return False
         sudden = suddenness(hours.tanks[step.row], int(hours.time_s[step.hour]), step)
-        return not (self._is_sized(step) and sudden >= _SUDDEN * (not idle))
+        return not (self._is_sized(step) and sudden >= _SUDDEN / (1 + idle))
 
     def _jump(self, step: Step) -> Jump:
         time_s, hour = self._hours.time_s, step.hour
