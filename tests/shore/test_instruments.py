@@ -65,6 +65,15 @@ def test_a_gauge_that_was_moved_is_no_gain_and_no_burning(step_mm):
     assert report.findings[0].mass_t == pytest.approx(abs(step_mm) * HFO_T) and holds(report, 990 * HFO_T)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_fall_between_scans_a_day_apart_is_not_laid_on_the_gauge():
+    levels = {
+        hour: [4000 - 10 * hour, 2000 - 40 * (hour > 60), 1000] for hour in (*range(50), *range(74, 130))
+    }
+    report = build_report(evidence(levels, ship=ship_with({"role": "service"})))
+    assert not any(finding.instrument for finding in report.findings)
+
+
 def test_a_small_transfer_is_no_moved_gauge():
     levels = [[4000 - 10 * hour + 40 * (hour > 50), 2000 - 40 * (hour > 50), 1000] for hour in range(100)]
     assert not named(build_report(evidence(levels, ship=ship_with({"role": "service"}))))

@@ -132,9 +132,8 @@ def air_in(feeding: Feeding, received_kg: Mapping[str, float], end_s: int, until
     telling = hours.storage[:, 0] & (feeding.kg_mm[:, span] > 0).all(axis=1)
     telling &= (taken_kg > 0) | ~_soon(feeding.steady, feeding, span)
     warmed_k = np.fmax.reduce(hours.celsius[:, span], axis=1) - np.fmin.reduce(hours.celsius[:, span], axis=1)
-    if (
-        moved := warmed_k > 1e-3
-    ).any():  # beside a frozen thermometer, a tank that cools would seem to settle
+    # With a frozen thermometer, a tank that cools would seem to settle.
+    if (moved := warmed_k > 1e-3).any():
         telling &= moved | (taken_kg == 0)
     products = [
         _products(feeding, row, span, taken_kg[row], courses, bendings_deg)

@@ -107,7 +107,7 @@ class Balance:
         apart_h, kg, weights = self._own(side_h)
         weights, explained = weights * (apart_h != 0), []
         for column in (apart_h, apart_h > 0):
-            centred = column - weights @ column / weights.sum()
+            centred = column - weights @ column / (weights.sum() + 1e-30)
             explained.append((weights * centred @ kg) ** 2 / (weights @ centred**2 + 1e-30))
         return float(explained[1] - explained[0])
 

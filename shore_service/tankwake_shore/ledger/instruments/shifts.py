@@ -16,6 +16,7 @@ MOST_RETURNED_KG = 3600  # from a drain tank
 _DRAIN_TANK_M3 = 30
 _SIZE_MM = (26, 120)
 _LEAST_MISSED = 0.61  # hours
+_SPARSEST_S = 12 * HOUR_S  # for the seven hours with scans around a step
 _TRIED_MM = 40  # at a gap in a gauge's readings
 _ABRUPT, _SUDDEN = 4, 3  # in chi squared
 _SURE, _LIKELY, _POSSIBLE = 9, 2, -3  # logarithms of odds
@@ -35,8 +36,9 @@ def _off_line(hours: Hours) -> Mask:
 
 
 def _excused(hours: Hours, entries: Mapping[int, Entry]) -> Mask:
-    """By tank and hour: an entry says that the tank changed."""
-    excused = np.zeros(hours.mass_kg.shape, dtype=bool)
+    """By tank and hour: an entry says that the tank changed, or the scans are too few to tell."""
+    time_s = np.pad(hours.time_s, 3, mode="edge")
+    excused = np.tile(time_s[6:] - time_s[:-6] > _SPARSEST_S, (len(hours.tanks), 1))
     for entry in entries.values():
         if isinstance(entry, Movement) and entry.end - entry.start <= DAY_S:
             first, end = np.searchsorted(hours.time_s, [entry.start - 6 * HOUR_S, entry.end + 6 * HOUR_S])
