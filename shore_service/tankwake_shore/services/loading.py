@@ -122,7 +122,8 @@ class Loader:
     def cut_before(self, time_s: int) -> int | None:
         """The latest cut at or before that time. Missing checkpoints up to it are made and stored."""
         (first_s, last_s), times_s, span_s = self.dated_s, self.checkpoints.times_s, AT_ONCE_S
-        wanted_s = min(time_s - CUT_EVERY_S, last_s - 2 * CUT_EVERY_S)
+        settled_week_s = (last_s - usual_reach_s(self.ship)) // CUT_EVERY_S * CUT_EVERY_S
+        wanted_s = min(time_s - CUT_EVERY_S, settled_week_s)
         while wanted_s > self._caught_up_s and (from_s := times_s[-1] if times_s else first_s) < wanted_s:
             cut_s = times_s[-1] if times_s else None
             if from_s + span_s >= last_s:
