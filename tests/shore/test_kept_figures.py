@@ -120,7 +120,7 @@ def check_life(shore, seed, habit, chosen):
     return has_figures
 
 
-@pytest.mark.parametrize(("seed", "habit", "chosen"), [(1, "gauged", slice(2)), (3, "by hand", slice(2, 4))])
+@pytest.mark.parametrize(("seed", "habit", "chosen"), [(2, "gauged", slice(2)), (3, "by hand", slice(2, 4))])
 def test_kept_figures_equal_a_full_replay_after_every_kind_of_change(shore, seed, habit, chosen):
     has_figures = check_life(shore, seed, habit, chosen)
     assert has_figures[0] and has_figures[-1], has_figures

@@ -23,6 +23,7 @@ _TRIMMED_DEG, _WORKING_DEG_H = 0.05, 0.012  # the least that is cargo work, and 
 _UNEVEN = (0.15, 0.06, 0.04)  # of that bending, in waves of falling length
 _PROBE = 0.4  # of what a probe's slow changes do to the mass
 _PUMPED_MM = 5  # in an hour
+_CATCHING_UP_H = 8
 _NOTE = 0.015  # of what was received: the most that tanks and an honest note differ
 _ORDINARY = 0.002  # of what was received: the air that a delivery usually holds
 _CLEAR = 2.4  # standard uncertainties beyond the ordinary
@@ -77,6 +78,11 @@ def _products(
     hours, steps = feeding.hours, slice(span.start, span.stop - 1)
     kg_mm, step_kg = feeding.kg_mm[row, span].mean(), feeding.step_kg[row, steps]
     scatter_kg, steady = hours.scatter_kg[row, span], _soon(feeding.steady, feeding, span)[row]
+    if steady:  # it first makes up what the day tanks went without during the bunkering
+        day_tanks = feeding.tanks_with(row, span.start) & ~hours.storage[:, 0]
+        made_up_kg = feeding.step_kg[day_tanks, steps].sum(axis=0)
+        made_up_kg[_CATCHING_UP_H:] = 0
+        step_kg = np.minimum(step_kg + np.maximum(made_up_kg, 0), np.maximum(step_kg, 0))
     least_kg = 4 * np.hypot(scatter_kg[1:], scatter_kg[:-1]) + _PUMPED_MM * kg_mm
     pumped = ~((step_kg <= least_kg) & (step_kg >= -least_kg - _FASTEST * taken_kg))
     pumped |= feeding.unknown[row, steps] | (

@@ -58,7 +58,8 @@ class Allowances:
         shown_k = np.maximum(
             _PROBE_FLOOR_K, _PROBE_SHARE * np.array(days.probes.largest_k)[days.calendar.of_step]
         )
-        assumed_k = _PROBE_ASSUMED_K * (self._steamed & ~days.probes_tried)
+        assumed_k = _PROBE_ASSUMED_K * self._steamed * days.probes_untried
+        self._is_assumed = assumed_k > shown_k
         self._probe_k = (fuel in HEATED) * np.maximum(shown_k, assumed_k)
 
     def _doubt(self, component: str, steps: Floats, of: str = "ship", independent: bool = False) -> Doubt:
@@ -68,9 +69,9 @@ class Allowances:
         )
 
     def _probes(self) -> Iterator[Doubt]:
-        days, scale = self._days, (self._probe_k * self._per_k * self._step_kg).sum(axis=0)
-        yield self._doubt("probe_position", scale * days.probes_tried)
-        yield self._doubt("probe_position_assumed", scale * ~days.probes_tried)
+        days, scale_kg = self._days, self._probe_k * self._per_k * self._step_kg
+        yield self._doubt("probe_position", (scale_kg * ~self._is_assumed).sum(axis=0))
+        yield self._doubt("probe_position_assumed", (scale_kg * self._is_assumed).sum(axis=0))
         hours, read = self._hours, ~np.isnan(self._hours.step_kg)
         changes_kg = np.diff(hours.slopes[3] * days.probes.offset_k) * (self._own & read & ~hours.pumped)
         yield self._doubt("probe_changes", SEEN * changes_kg.sum(axis=0))

@@ -132,9 +132,9 @@ class Days:
         return crept_kg
 
     @property
-    def probes_tried(self) -> Mask:
-        """By step: whether the probes have moved enough for their errors to have shown."""
-        return np.asarray(self.probes.tried_k[self.calendar.of_step] >= TRIED_K)
+    def probes_untried(self) -> Floats:
+        """By step: the share of the movement that would show the probes' errors, which is still to come."""
+        return np.asarray(1 - self.probes.tried_k[self.calendar.of_step] / TRIED_K)
 
     def returns(self, fuel: str) -> tuple[Floats, list[float]]:
         """What came back from an unread drain tank: by step; and the most lately, as each day begins."""
