@@ -44,6 +44,14 @@ _ONE_CASE = (
     *("shore/test_kept_figures.py", "shore/test_ledger_entries.py", "shore/test_notifications.py"),
     *("shore/pages/test_ship_forms.py", "shore/pages/test_workings.py"),
 )
+# Their commands take no database by URL unless the test also asks for a shore.
+_WITHOUT_DATABASE = (
+    "test_bench_gateway",
+    "test_certificate",
+    "test_demo",
+    "test_deploy",
+    "test_estimate_commands",
+)
 
 
 def _lies_in(item, places):
@@ -56,7 +64,9 @@ def _is_wanted(item, first_cases):
         return ("postgresql" in used) == ON_POSTGRESQL
     if "database_url" not in used:
         return False
-    if _ALL_ON_POSTGRESQL or _lies_in(item, _EVERY_CASE):
+    if _ALL_ON_POSTGRESQL:
+        return "shore" in used or item.path.stem not in _WITHOUT_DATABASE
+    if _lies_in(item, _EVERY_CASE):
         return True
     return _lies_in(item, _ONE_CASE) and first_cases.setdefault((item.path, item.originalname), item) is item
 
