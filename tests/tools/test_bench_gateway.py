@@ -9,6 +9,7 @@ def test_the_benchmark_gives_every_figure_on_unix(tankwake):
         pytest.skip("no MicroPython was found")
     found = tankwake("bench", "gateway", "--target", "unix", "--json").json
     assert all(found[key] > 0 for key in ("compute_ms_per_tank", "sign_ms", "verify_ms"))
+    assert found["compute_ms_per_warming_tank"] > 0
     assert found["peak_heap_kb"] > found["resting_heap_kb"] > 0
     # docs/formats.md: a head of 46 bytes, these tanks' 4, 11, 19, 10, 15 and 22 bits, and a CRC of 4.
     assert found["flash_bytes_per_reading"] >= (46 + 12 * 81 / 8 + 4) / 12

@@ -141,5 +141,7 @@ def measure(image: Path | None, report: Callable[[str], None]) -> dict[str, Any]
         figures[f"network_{key}"] = network[key]
     kinds = ("sounding", "ullage", "pressure")
     figures["compute_ms_per_tank"] = max(figures[f"compute_ms_per_{kind}_tank"] for kind in kinds)
+    # A released key. Every weighing moves the temperature, so it is the same figure.
+    figures["compute_ms_per_warming_tank"] = figures["compute_ms_per_tank"]
     figures["bytes_per_reading"] = max(figures["flash_bytes_per_reading"], figures["batch_bytes_per_reading"])
     return {key: round(value, 3) if isinstance(value, float) else value for key, value in figures.items()}
