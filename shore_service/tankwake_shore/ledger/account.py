@@ -177,10 +177,15 @@ def unknown_tank(number: int, start_s: int, end_s: int) -> Finding:
     return Finding.of("unknown_tank", None, start_s, end_s, message)
 
 
+def check_order(start_s: int | None, end_s: int | None) -> None:
+    """Raise `InputError` if the period ends before it starts."""
+    if start_s is not None and end_s is not None and start_s > end_s:
+        raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
+
+
 def account(evidence: Evidence, start_s: int, end_s: int) -> Account:
     """For any part of a period. A part that lies within a gap gets its share of the gap's burning."""
-    if start_s > end_s:
-        raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
+    check_order(start_s, end_s)
     books = evidence.books
     findings = gathered(one for one in books.findings if one.bears_on(start_s, end_s))
     findings += (

@@ -162,6 +162,10 @@ class TankSeries:
         retabled = [at_s for (_, old), (at_s, new) in pairwise(self._tables) if old.version != new.version]
         return sorted({*retabled, *(one.from_s for one in self.gradings[1:])})
 
+    def is_gauged(self, moments: Ints | slice) -> Mask:
+        """Where the mass is the gauge's own reading: neither taken by hand, nor only a bound."""
+        return np.asarray((self.piece[moments] >= 0) & ~self.by_hand[moments] & ~self.bounded[moments])
+
     def holds(self, fuel: str) -> Mask:
         """Where the tank is part of that fuel's stock."""
         return self.graded(fuel) & self.counts

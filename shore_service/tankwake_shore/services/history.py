@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from ..audit.statement import Basis
 from ..emissions.factors import Factors
-from ..ledger.account import Account, account, check_days, period_account
+from ..ledger.account import Account, account, check_days, check_order, period_account
 from ..ledger.books import with_remarks
 from ..ledger.cuts import CUT_EVERY_S
 from ..ledger.evidence import Evidence
@@ -20,7 +20,7 @@ from ..ledger.report import Day, Figures, Report, build_report, daily, report_of
 from ..ledger.stints import Sketch, Stint, stint_of
 from ..times import LAST_S, day_of
 from .kept_figures import Kind, Model, Period
-from .loading import AT_ONCE_S, DAY_S, Loader, check_order
+from .loading import AT_ONCE_S, DAY_S, Loader
 from .overrides import factors_of
 from .report_inputs import section_inputs
 from .shore import Work

@@ -8,7 +8,7 @@ from functools import cached_property
 from sqlmodel import func, select
 
 from ..audit.readings import listed_times_s
-from ..errors import InputError
+from ..ledger.account import check_order
 from ..ledger.cuts import CUT_EVERY_S, Cutter
 from ..ledger.evidence import Evidence, usual_reach_s
 from ..ledger.opening import LEAD_S
@@ -17,7 +17,7 @@ from ..ledger.stints import stint_of
 from ..storage.models.checkpoints import Checkpoint
 from ..storage.models.gateways import Batch
 from ..storage.models.ledger import LedgerEntry
-from ..times import LAST_S, iso
+from ..times import LAST_S
 from .checkpoints import FINDINGS, Checkpoints
 from .entry_register import ENTRY_REGISTER
 from .gateways import gateways_of
@@ -34,12 +34,6 @@ AT_ONCE_S = 60 * DAY_S  # of evidence, while checkpoints or figures are made
 class Window:
     evidence: Evidence
     until_s: int | None  # how far it was loaded; None if there is no later evidence
-
-
-def check_order(start_s: int | None, end_s: int | None) -> None:
-    """Raise `InputError` if the period ends before it starts."""
-    if start_s is not None and end_s is not None and start_s > end_s:
-        raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
 
 
 class Loader:

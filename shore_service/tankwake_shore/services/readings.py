@@ -3,10 +3,10 @@
 from sqlalchemy import ColumnElement
 from sqlmodel import col
 
-from ..errors import InputError
+from ..ledger.account import check_order
 from ..readings.unpack import Scans, unpack
 from ..storage.models.gateways import Batch
-from ..times import LAST_S, iso
+from ..times import LAST_S
 from .batch_index import seqs_needed, stored_run
 from .gateways import gateways_of
 from .shore import Work
@@ -21,8 +21,7 @@ def batches_needed(gateway_id: str, start_s: int, end_s: int) -> ColumnElement[b
 def load_scans(work: Work, ship_id: str, start_s: int | None = None, end_s: int | None = None) -> Scans:
     """From `start_s` to `end_s`, both included."""
     start_s, end_s = start_s or 0, LAST_S if end_s is None else end_s
-    if start_s > end_s:
-        raise InputError(f"the period ends at {iso(end_s)}, before it starts at {iso(start_s)}")
+    check_order(start_s, end_s)
     runs = [
         stored_run(work, gateway.id, *seqs)
         for gateway in gateways_of(work, ship_id)

@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Floats, Mask
 from .feeding import Feeding
 from .hours import DAY_S, HOUR_S, so_far
+from .idle import PUMPED_MM
 
 SETTLING_S, WATCHED_S = 48 * HOUR_S, 72 * HOUR_S
 _AIR = (0.005, 0.04)  # of what was received; less is ordinary, and more is no air
@@ -22,7 +23,6 @@ _BENDING, _OWN_BENDING = 0.3, 0.07  # of a change of trim: in all tanks alike, a
 _TRIMMED_DEG, _WORKING_DEG_H = 0.05, 0.012  # the least that is cargo work, and its usual pace
 _UNEVEN = (0.15, 0.06, 0.04)  # of that bending, in waves of falling length
 _PROBE = 0.4  # of what a probe's slow changes do to the mass
-_PUMPED_MM = 5  # in an hour
 _CATCHING_UP_H = 8
 _NOTE = 0.015  # of what was received: the most that tanks and an honest note differ
 _ORDINARY = 0.002  # of what was received: the air that a delivery usually holds
@@ -83,7 +83,7 @@ def _products(
         made_up_kg = feeding.step_kg[day_tanks, steps].sum(axis=0)
         made_up_kg[_CATCHING_UP_H:] = 0
         step_kg = np.minimum(step_kg + np.maximum(made_up_kg, 0), np.maximum(step_kg, 0))
-    least_kg = 4 * np.hypot(scatter_kg[1:], scatter_kg[:-1]) + _PUMPED_MM * kg_mm
+    least_kg = 4 * np.hypot(scatter_kg[1:], scatter_kg[:-1]) + PUMPED_MM * kg_mm
     pumped = ~((step_kg <= least_kg) & (step_kg >= -least_kg - _FASTEST * taken_kg))
     pumped |= feeding.unknown[row, steps] | (
         feeding.filling[row, steps] & (_soon(feeding.feeders, feeding, span)[row] and not steady)

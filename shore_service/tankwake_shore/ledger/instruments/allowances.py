@@ -27,7 +27,7 @@ _AGEING_S = 15 * DAY_S  # in which a gauge's zero moves by:
 _RADAR_AGEING_MM, _PRESSURE_AGEING = 1.5, 3e-4
 _NON_LINEARITY = 0.5  # of the gauge's limit, over half of a pressure gauge's span, or this change of level:
 _CURVED_MM = 4000
-_AIR = 0.0012  # of a delivery
+ASSUMED_AIR = 0.0012  # of a delivery
 _SLUDGE = 0.001  # of the heavy fuel burnt
 _GRAVITY, _GRAVITY_CHANGE = 0.0015, 0.0007  # of what pressure gauges give, and in 15 days of what they hold
 _STRIPPING_S = DAY_S
@@ -153,7 +153,7 @@ class Allowances:
                 if number in settling:
                     shown_kg += gone_kg * settling[number].unbooked
                 else:
-                    assumed_kg += gone_kg * _AIR * self._aerated(note.end)
+                    assumed_kg += gone_kg * ASSUMED_AIR * self._aerated(note.end)
         yield self._doubt("air_in_delivery", shown_kg)
         yield self._doubt("air_in_delivery_assumed", assumed_kg)
         if self._fuel in HEATED:
@@ -202,7 +202,7 @@ class Allowances:
             * (self._kg_k[:, step] * days.frozen_probes[:, step])
             @ filled,
             "hull_bending": tilt_deg * self._kg_deg[:, step] @ filled,
-            "air_in_delivery_assumed": _AIR
+            "air_in_delivery_assumed": ASSUMED_AIR
             * taken_kg
             @ (self._kg_mm[:, step] * ~self._hours.pressure[:, step] > 0),
             "gravity_assumed": _GRAVITY * taken_kg @ self._unplaced[:, step],

@@ -89,7 +89,7 @@ class Hours:
         """`breaks_s` and `pumping_s` hold spans for each tank. An hour also begins at each of `turns_s`."""
         first = starts(tanks[0].time_s, HOUR_S, turns_s)
         time_s = tanks[0].time_s[first]
-        read = np.array([(series.piece >= 0) & ~series.by_hand & ~series.bounded for series in tanks])
+        read = np.array([series.is_gauged(slice(None)) for series in tanks])
         counts = np.add.reduceat(read, first, axis=1, dtype=np.int64)
 
         def mean(name: str) -> Floats:

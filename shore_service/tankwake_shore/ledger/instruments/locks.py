@@ -43,7 +43,7 @@ class _Gauge:
         time_s, around = self._time_s[first : last + 1], slice(self._moment[first], self._moment[last] + 1)
         held_kg, variance = np.zeros(len(time_s)), 0.0
         for other in self._others:
-            read = (other.piece[around] >= 0) & ~other.by_hand[around] & ~other.bounded[around]
+            read = other.is_gauged(around)
             if read.any():
                 held_kg += np.interp(time_s, other.time_s[around][read], other.mass_kg[around][read])
                 variance += other.random_kg[around][read].max() ** 2

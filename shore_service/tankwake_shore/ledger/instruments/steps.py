@@ -49,7 +49,7 @@ def suddenness(series: TankSeries, at_s: int, step: Step) -> float:
     It is 0 if they cannot tell, and far under that if the tank itself made no such step.
     """
     near = np.arange(*np.searchsorted(series.time_s, [at_s - _NEAR_S, at_s + HOUR_S + _NEAR_S]).tolist())
-    near = near[(series.piece[near] >= 0) & ~series.by_hand[near] & ~series.bounded[near]]
+    near = near[series.is_gauged(near)]
     time_s = series.time_s[near] - at_s
     if len(near) < 8 or np.median(np.diff(time_s)) >= _PUMPING_S[0]:
         return 0.0

@@ -17,7 +17,7 @@ from ..operations import Operation
 from ..stocks import FuelStock
 from ..tanks import TankSeries
 from .air import SETTLING_S, WATCHED_S, air_in
-from .allowances import SEEN, Allowances
+from .allowances import ASSUMED_AIR, SEEN, Allowances
 from .days import Days
 from .doubts import Doubt
 from .faults import daily_findings, jump_finding, overfill_findings
@@ -25,7 +25,6 @@ from .hours import HEATED, Hours, means
 from .locks import Jump
 from .memory import Memory, Settling
 
-_TELLING_AIR = 0.0012  # a measure of air that is less sure than this is no better than the default
 _AIR_DOUBT = 0.2  # of the air measured
 _AIR_BOOKED_S = 36 * 3600
 
@@ -73,7 +72,7 @@ def _air(
     if not days or blind or not (air := air_in(days.feeding, received_kg, to_s, until_s)):
         return
     clear = air.is_clear(sum(received_kg.values()) - noted_kg)
-    if clear or air.doubt <= _TELLING_AIR:
+    if clear or air.doubt <= ASSUMED_AIR:  # a less sure measure is no better than the default
         left = 0 if clear else math.hypot(air.share, air.doubt) * air.aerated_kg / noted_kg
         testimony.settling |= {number: Settling(to_s, left) for number in notes}
     if not clear:
