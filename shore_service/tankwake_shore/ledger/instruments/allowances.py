@@ -159,7 +159,7 @@ class Allowances:
         if self._fuel in HEATED:
             yield self._doubt("water_and_sludge_assumed", _SLUDGE * self._step_kg.sum(axis=0))
         collecting = self._returned_kg**2 / 6 * self._hours.step_s / _RETURN_S
-        yield self._doubt("unread_drain_tank", collecting + self._back_kg**2 / 4, independent=True)
+        yield self._doubt("unread_drain_tank", collecting + (SEEN * self._back_kg / 2) ** 2, independent=True)
 
     def doubts(self, entries: Mapping[int, Entry], settling: Mapping[int, Settling]) -> list[Doubt]:
         """Those that are not nothing throughout."""

@@ -1,159 +1,115 @@
-"""The hours around a step of one tank, in all the tanks of its fuel: did the fuel go anywhere?"""
+"""A few days of one fuel's tanks, reconciled: what the storage tanks give, the day tanks get.
 
-from functools import cached_property
+The model is linear, with normal errors. A storage tank holds still, unless it is in use while the day tanks
+are being fed. The rate of burning changes slowly. What that leaves over can be tried against any step.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Mask
-from .feeding import Feeding
-from .hours import HOUR_S
-from .steps import SIDE_H, Steps
+from ...arrays import Floats, Ints
+from .flows import Flows
+from .hours import HOUR_S, so_far
 
-BURNING_SIDE_H = 12
-MATCHED = 0.5  # of the step, that the other tanks must show for it to be a transfer
-_DAY_TANK_WANDER = 0.003  # of their contents, as they are heated
-_RATE_WANDER = 0.2  # how far the stock strays from a line, in hours of burning
-_RATE = 0.15  # how well the day tanks tell the rate of burning while they are being filled
-_TIMING = 0.15  # of an hour: how far apart two tanks' hourly means may lie
-_PLACED = 6  # in chi squared: a step may lie at any hour that fits this nearly as well as the best
-
-
-class StockFit:
-    """A step at the time 0 in a stock that is being burnt, at a rate that may change once."""
-
-    def __init__(self, apart_h: Floats, kg: Floats, variance: Floats) -> None:
-        weights, knots_h = variance**-0.5, np.arange(2 - BURNING_SIDE_H, BURNING_SIDE_H - 1)[:, None]
-        columns = np.broadcast_arrays(1.0, apart_h, np.maximum(apart_h - knots_h, 0), apart_h > 0)
-        design = np.stack(columns, axis=-1) * weights[:, None]
-        inverse = np.linalg.inv(design.transpose(0, 2, 1) @ design + 1e-14 * np.eye(4))
-        projected = (kg * weights) @ design
-        fits = (inverse @ projected[:, :, None])[:, :, 0]
-        misfits = ((kg * weights) ** 2).sum() - (fits * projected).sum(axis=1)
-        scale = max(misfits.min() / max(np.count_nonzero(weights) - 5, 1), 1)
-        self._kg, self._kg2, self._misfits = fits[:, 3], inverse[:, 3, 3] * scale, misfits / scale
-        likelihood = np.exp((self._misfits.min() - self._misfits) / 2)
-        self.kg = float(likelihood @ self._kg / likelihood.sum())
-
-    def odds(self, step_kg: float) -> float:
-        """The logarithm of how much likelier the readings are with that step than with none."""
-        with_none, with_it = (np.min(self._misfits + (self._kg - kg) ** 2 / self._kg2) for kg in (0, step_kg))
-        return float(with_none - with_it) / 2
+# Of an idle storage tank:
+_DRIFT_MM, _SLOPE_MM_H = 0.3, 0.15  # from hour to hour; for days on end
+_LEAK_OFF_KG_H = 20  # into a drain tank
+_BENDING, _BENDING_H = 0.3, 8  # of a change of trim, and how long that share lasts
+_PROBE, _PROBE_H = 0.7, 4  # of what is doubtful in its probe, and how long that lasts
+_AIR, _AIR_H = 0.0008, 20  # of its contents in an hour, just after bunkering; fading in this time
+# Of the flows:
+_DAY_TANK_DRIFT = 0.001  # of their contents in an hour, as they are heated
+_FEED_H = 12  # for so long a tank keeps its share of the feed
+_TRANSFER = 0.02  # how well two tanks agree on one
+_TIMING, _TIMING_MISSED = 0.03, 0.7  # of an hour: how far a mean may lie from its middle; with scans lost
+_RATE_WANDER, _CHANGING_H = 0.017, 8  # of the rate of burning, in an hour; when a change of it may have come
+_PUMPED_MM = 250  # in an hour, which no error of a gauge is
 
 
-class Balance:
-    """Hours count from `SIDE_H` before the step."""
+class Leftover(NamedTuple):
+    """By series (each storage tank, then the day tanks' sum) and step: what a step of 1 kg would explain."""
 
-    def __init__(self, feeding: Feeding, steps: Steps, row: int, hour: int, step_kg: float) -> None:
-        hours, span = feeding.hours, slice(hour - SIDE_H, hour + SIDE_H + 1)
-        self._row, self._step_kg = row, step_kg
-        own = feeding.tanks_with(row, hour)
-        self._day, self._others = own & ~hours.storage[:, 0], own & hours.storage[:, 0]
-        self._others[row] = False
-        self._apart_h = (hours.time_s[span] - hours.time_s[hour]) / HOUR_S
-        self._kg, self._kg2 = steps.level_kg[:, span] - steps.level_kg[:, [hour]], steps.scatter_kg2[:, span]
-        self._held_kg = np.nansum(hours.mass_kg[self._day, hour])
-        self._unknown = feeding.unknown[:, span.start : span.stop - 1]
-        # Else the engines, or a tank that is not gauged, may have had the fuel.
-        self.is_whole = bool(self._day.any() and not self._unknown[own, SIDE_H - 3 : SIDE_H + 3].any())
-        self._day_steps_kg = np.diff(self._kg[self._day].sum(axis=0))
-        self._near, self._far = self._change(-2, 2, 4), self._change(-6, 6, 10)
+    seen: Floats  # its product with the readings, weighted by the model
+    weights: Floats  # the same of two steps with each other: by the two series, then by the two steps
 
-    def _change(self, from_h: float, to_h: float, side_h: int) -> tuple[Floats, Floats]:
-        """Of each tank, from the hours before one time to those after another; and its uncertainty."""
-        means_kg, variance = [], 0
-        for beyond_h in (from_h - self._apart_h, self._apart_h - to_h):
-            weights = ((beyond_h >= 0) & (beyond_h <= side_h)) / self._kg2
-            total = weights.sum(axis=1) + 1e-20
-            means_kg.append((weights * self._kg).sum(axis=1) / total)
-            variance = variance + 1 / total
-        return means_kg[1] - means_kg[0], np.sqrt(variance)
 
-    @cached_property
-    def movers(self) -> Mask:
-        """The other storage tanks that rose or fell."""
-        least_kg = MATCHED * abs(self._step_kg)
-        near, far = (
-            np.abs(kg) > np.maximum(3.3 * doubt_kg, least_kg) for kg, doubt_kg in (self._near, self._far)
-        )
-        return np.asarray(self._others & (near | far))
+def _walk(variances: Floats) -> Floats:
+    """The covariance of a random walk with these steps, along the last axis."""
+    total = so_far(variances)
+    return np.asarray(np.minimum(total[..., :, None], total[..., None, :]))
 
-    @cached_property
-    def is_mirrored(self) -> bool:
-        """Whether another storage tank took or gave just that, and no more."""
-        (kg, doubt_kg), (far_kg, far_doubt_kg), step_kg = self._near, self._far, self._step_kg
-        like = (np.abs(kg + step_kg) < 0.25 * abs(step_kg) + 2 * doubt_kg) & (np.abs(kg) > 2 * doubt_kg)
-        like &= np.abs(far_kg - kg) < 0.35 * np.abs(kg) + 2 * np.hypot(doubt_kg, far_doubt_kg)
-        if self.fed_kg(SIDE_H - 3, SIDE_H + 3) > abs(step_kg):
-            like &= doubt_kg < 0.1 * abs(step_kg)  # else that may be the tank that fed them
-        return bool((self._others & like & (kg / -step_kg > MATCHED)).any())
 
-    @property
-    def is_drawn_throughout(self) -> bool:
-        """Whether the tank gave fuel both in the day before it and in the day after."""
-        given_kg = (-self._change(from_h, to_h, 3)[0][self._row] for from_h, to_h in ((-21, -6), (6, 21)))
-        return bool(min(given_kg) > MATCHED * abs(self._step_kg))
+def _sums(steps: Floats, alike: Floats) -> Floats:
+    """The covariance of the running sum of steps of these sizes and correlations."""
+    summing = np.tri(len(alike) + 1, len(alike), -1) * steps[..., None, :]
+    return np.asarray(summing @ alike @ summing.swapaxes(-1, -2))
 
-    def stood_by(self, step_kg: float) -> bool:
-        """Whether it is certain that no other storage tank gave or took such a step."""
-        kg, doubt_kg = self._near
-        return bool(np.all((np.abs(kg) + 3 * doubt_kg)[self._others] < MATCHED * abs(step_kg)))
 
-    def _own(self, side_h: int) -> tuple[Floats, Floats, Floats]:
-        near = np.abs(self._apart_h) <= side_h
-        return self._apart_h[near], self._kg[self._row, near], 1 / self._kg2[self._row, near]
+def _hourly(kg2: Floats, flow_kg: Floats, missed: Floats) -> Floats:
+    """The covariance of hourly means with this scatter, of a level that moves so much from hour to hour."""
+    flow_kg = np.concatenate([flow_kg[..., :1], flow_kg, flow_kg[..., -1:]], axis=-1)
+    late_kg = (_TIMING + _TIMING_MISSED * missed) * np.maximum(flow_kg[..., 1:], flow_kg[..., :-1])
+    return np.asarray((kg2 + late_kg**2)[..., None] * np.eye(kg2.shape[-1]))
 
-    def abruptness(self, side_h: int) -> float:
-        """In chi squared: how much better a step fits the tank's own hours than a steady flow does."""
-        apart_h, kg, weights = self._own(side_h)
-        weights, explained = weights * (apart_h != 0), []
-        for column in (apart_h, apart_h > 0):
-            centred = column - weights @ column / (weights.sum() + 1e-30)
-            explained.append((weights * centred @ kg) ** 2 / (weights @ centred**2 + 1e-30))
-        return float(explained[1] - explained[0])
 
-    def placed(self, side_h: int) -> tuple[int, int]:
-        """The hours between which the tank's own readings put the step. Slosh blurs that."""
-        apart_h, kg, weights = self._own(side_h)
-        total, sum_kg = np.cumsum(weights), np.cumsum(weights * kg)
-        explained = sum_kg**2 / (total + 1e-30) + (sum_kg[-1] - sum_kg) ** 2 / (total[-1] - total + 1e-30)
-        first = int(np.searchsorted(self._apart_h, apart_h[0]))
-        fitting = first + np.flatnonzero(explained[:-1] >= explained[:-1].max() - _PLACED)
-        earliest, latest = min(int(fitting[0]), SIDE_H - 1), max(int(fitting[-1]), SIDE_H)
-        return max(earliest - 1, 0), min(latest + 2, len(self._apart_h) - 1)
+def _storage_tanks(flows: Flows, bunkered_s: Ints) -> tuple[Floats, Floats]:
+    """By tank, between its hours: the covariance of what it has given, and that of its errors."""
+    feeding, hours, at = flows.feeding, flows.feeding.hours, (flows.rows, flows.steps)
+    kg_mm, step_h, apart_h = (
+        flows.kg_mm[:, 1:],
+        flows.step_h,
+        np.abs(flows.time_h[1:, None] - flows.time_h[1:]),
+    )
+    moved_kg = np.abs(np.diff(flows.kg))
+    moved_kg *= moved_kg > 3 * np.sqrt(flows.kg2[:, 1:] + flows.kg2[:, :-1])
+    # A day tank's hour without a reading shows the flow of the next.
+    late_kg = np.append(0, flows.fed_kg[:-1] * (flows.day_kg2[1:-1] >= flows.day_free_kg2))
+    given_kg = flows.in_use * np.maximum(flows.fed_kg, late_kg)
+    given = _sums(given_kg, np.exp(-apart_h / _FEED_H))
+    given += _walk(given_kg**2 / 2 + moved_kg**2 * (moved_kg > _PUMPED_MM * kg_mm))
 
-    @cached_property
-    def _burnt_kg(self) -> float:
-        """In an hour, by how fast the day tanks fall when they are not being filled."""
-        return max(-float(np.sort(self._day_steps_kg[SIDE_H - 9 : SIDE_H + 9])[3]), 0)
+    pitch_deg = so_far(np.nan_to_num(np.diff(hours.pitch_deg[flows.span])))
+    ends = np.clip(np.arange(len(step_h)) + np.array([[-5], [6]]), 0, len(step_h))
+    bent_kg = _BENDING * feeding.kg_deg[at] * np.diff(pitch_deg[ends], axis=0) / np.diff(ends, axis=0)
+    aerated_kg = np.nan_to_num(hours.mass_kg[at]) * ~hours.pressure[at]
+    air_kg = _AIR * aerated_kg * np.exp((bunkered_s[at] - flows.time_s[:-1]) / HOUR_S / _AIR_H) * step_h
+    slope_kg_h = np.hypot(_SLOPE_MM_H * kg_mm.mean(axis=1), _LEAK_OFF_KG_H * hours.drains[flows.rows])
+    errors = _sums(np.hypot(bent_kg, air_kg), np.exp(-apart_h / _BENDING_H))
+    errors += _sums(_PROBE * feeding.probe_doubt_kg[at], np.exp(-apart_h / _PROBE_H))
+    errors += _hourly(flows.kg2, np.maximum(given_kg, moved_kg), hours.missed[flows.rows, flows.span])
+    errors += _walk((_DRIFT_MM * kg_mm) ** 2 * step_h + feeding.unknown_or_filled[at] * flows.free_kg2)
+    errors += flows.free_kg2[:, :, None] + slope_kg_h[:, None, None] ** 2 * np.outer(
+        flows.time_h, flows.time_h
+    )
+    return given, errors
 
-    def fed_kg(self, first: int, last: int) -> float:
-        """What came into the day tanks between those hours, in batches."""
-        return float((self._day_steps_kg[first:last] + self._burnt_kg).sum())
 
-    def odds_of_feed(self, first: int, last: int) -> float:
-        """The logarithm of the odds that the other tanks alone gave what was fed between those hours."""
-        filling = np.append(self._day_steps_kg > -0.6 * self._burnt_kg, False)
-        while first and filling[first - 1] and first > SIDE_H - BURNING_SIDE_H:
-            first -= 1
-        while filling[last] and last < SIDE_H + BURNING_SIDE_H:
-            last += 1
-        kg, doubt_kg = self._change(self._apart_h[first], self._apart_h[last], 3)
-        wanted_kg = self.fed_kg(first, last) + kg[self.movers].sum()
-        variance = (doubt_kg[self.movers] ** 2).sum() + (_RATE * self._burnt_kg * (last - first)) ** 2
-        variance += (2 * _DAY_TANK_WANDER * self._held_kg) ** 2 + 1
-        return float(((wanted_kg + self._step_kg) ** 2 - wanted_kg**2) / (2 * variance))
+def _day_tanks(flows: Flows) -> Floats:
+    """Between hours: the covariance of what has been burnt, with the errors of the day tanks' sum."""
+    rate_kg2 = (_RATE_WANDER * flows.burnt_kg_h) ** 2 + flows.changed_kg_h**2 / _CHANGING_H
+    rates = _walk(rate_kg2 * flows.step_h)[1:, 1:] + (2 * flows.burnt_kg_h.max()) ** 2 + 1
+    missed = flows.feeding.hours.missed[flows.day_rows, flows.span].max(axis=0, initial=0)
+    drift_kg2 = (_DAY_TANK_DRIFT * flows.day_held_kg) ** 2 * flows.step_h + (_TRANSFER * flows.fed_kg) ** 2
+    errors = _walk(drift_kg2 + flows.unwatched * flows.day_free_kg2 * bool(len(flows.day_rows)))
+    errors += flows.day_free_kg2 + _hourly(flows.day_kg2, flows.fed_kg, missed)
+    return errors + _sums(flows.step_h, rates)
 
-    def stock(self, skip_h: int, centre_h: float = 0) -> StockFit:
-        """The sum of the tank, the day tanks and the others that moved, less the hours nearest the step."""
-        tanks = self._day | self.movers
-        tanks[self._row] = True
-        kg, apart_h = self._kg[tanks].sum(axis=0), self._apart_h - centre_h
-        breaks = np.append(0, np.cumsum(self._unknown[tanks].any(axis=0)))
-        near = np.abs(apart_h) <= BURNING_SIDE_H
-        rate_kg_h = np.ptp(kg[near]) / (2 * BURNING_SIDE_H)
-        variance = self._kg2[tanks].sum(axis=0) + (_DAY_TANK_WANDER * self._held_kg) ** 2
-        variance += (_RATE_WANDER * rate_kg_h * (1 + (apart_h / 8) ** 2)) ** 2
-        flow_kg = np.pad(np.abs(np.diff(self._kg[self._row])), 1)
-        variance += (_TIMING * np.maximum(np.maximum(flow_kg[1:], flow_kg[:-1]) - 2 * rate_kg_h, 0)) ** 2
-        variance[(breaks != breaks[SIDE_H]) | (np.abs(apart_h) < skip_h - 0.5)] = np.inf
-        return StockFit(apart_h[near], kg[near], variance[near])
+
+def leftover(flows: Flows, bunkered_s: Ints) -> Leftover:
+    """What the model does not explain: in each storage tank by itself, and in the day tanks given those.
+
+    `bunkered_s` says, by tank of the ship and hour, when it last was.
+    """
+    (given, errors), (count, length) = _storage_tanks(flows, bunkered_s), flows.kg.shape
+    own = np.linalg.inv(errors + given)
+    gains = given @ own  # from a tank's readings to what it has given
+    stock = np.linalg.inv(_day_tanks(flows) + (gains @ errors).sum(axis=0))
+    stock_kg = flows.day_kg + (gains @ flows.kg[:, :, None]).sum(axis=0)[:, 0]
+    steps = np.tri(length, length - 1, -1).T
+    passed = np.concatenate([steps @ gains.swapaxes(1, 2), steps[None]])
+    weighed, own_steps = passed @ stock, steps @ own
+    weights, seen = weighed[:, None] @ passed.swapaxes(1, 2), weighed @ stock_kg
+    weights[np.arange(count), np.arange(count)] += own_steps @ steps.T
+    seen[:count] += (own_steps @ flows.kg[:, :, None])[:, :, 0]
+    return Leftover(seen, weights)

@@ -1,84 +1,50 @@
-"""A pressure gauge whose zero creeps: its idle tank seems to gain or lose a little every day.
+"""A pressure gauge whose zero creeps: its tank seems to gain or lose a little in every day that it is idle.
 
-Gravity changes with latitude, and does the same. It acts on all pressure gauges alike, by their depth, so the
-idle tanks are fitted together.
+Gravity changes with latitude, and does the same. It acts on all pressure gauges alike, by their depth, so
+without the ship's position the tanks are fitted together.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask
-from .feeding import Feeding
-from .hours import DAY_S, means, weighted
-from .memory import IdleDay, TankMemory
+from ...arrays import Floats
+from .hours import DAY_S
+from .idle_levels import with_levels
+from .memory import UNPLACED, IdleLevel, TankMemory
+from .odds import either, odds_of
 
-_CREEP_MM_DAY = (1.1, 4.0)  # more is fuel being drawn
-_STOPPED_MM_DAY = 0.5
-_SUSPECTED, _CLEAR = 1.5, 2.8  # standard uncertainties
-_LEAST_MM, _LEAST_DAYS = 10, 5  # of creep, while the tank was idle
-_LEAST_SPELL = 3  # idle days on end; a tank that is drawn on gently seems idle for fewer
-_MOST_DOUBT_MM = 6  # of a day, as in a gale
-_KEPT_DAYS, _JUDGED_DAYS = 28, 8  # idle ones; and those that say whether a creep has stopped
-_WANDER_MM = 0.8  # of an idle tank's daily mean
-_AGEING_DAY, _AGEING, _AGEING_DAYS = 1.5e-5, 1.2e-4, 5  # of its span: what a sound gauge's zero does
-_GRAVITY, _GRAVITY_DAYS = 0.0017, 14  # of the depth: what latitude does, where her position is not known
-_MISPLACED = 0.6  # of the correction for latitude, for a position can be wrong too
-_BENDING_DEG, _TRIMMED_DEG = 0.08, 0.06  # in a day of cargo work, which trims her by more than this
-_CALM_MM = 2.5  # from one hour to the next
+_CREEP_MM_DAY, _FLOW_MM_DAY, _STEP_MM = (1.7, 2.6), (5, 30), (0, 30)  # the sizes that each is tried at
+_LEAST_MM, _LEAST_DAYS = 11, 5.9  # of creep, while the tank was idle
+_ONSET_DAYS = 30  # over which a creep may have begun
+# Odds beforehand of a gentle flow, a small transfer, a wrong position, and a creep of another gauge:
+_FLOW, _STEP, _MISPLACED, _ANOTHER = -3, -0.7, -2.3, -3
+_SUSPECTED, _CLEAR = -1, 1.2  # odds
+_STOPPED_MM_DAY, _JUDGED_DAYS = 0.5, 7  # idle ones, that say whether a creep has stopped
+_AGEING_DAY, _AGEING, _AGEING_DAYS = 1.5e-5, 1.6e-4, 5  # of its span: what a sound gauge's zero does
+_GRAVITY, _GRAVITY_DAYS = 0.0013, 18  # of the depth: what latitude does, where her position is not known
+_PROBE, _PROBE_AT_ONCE = 0.8, 0.5  # of what a probe's changes do: over the weeks, and to one mean
 _LEAST_DEPTH_MM = 1000  # of a tank that is to show gravity
 _NEW_SPELL_MM = 1000
-_UNPLACED = 1000
 
 
 class _Creep(NamedTuple):
-    clearness: float
+    odds: float
     mm_day: float
     since_s: int
 
 
-def idle_days(feeding: Feeding, busy: Mask, days: Ints, gravity: Floats) -> Iterator[list[IdleDay | None]]:
-    """For each tank, its days; None where it was in use, or has no pressure gauge. `gravity` is by hour."""
-    hours = feeding.hours
-    # Slosh can hide a transfer from a wide tank, but the day tanks show it.
-    busy = (
-        busy | feeding.steady | (feeding.giving & ~(hours.step_scatter_kg < _CALM_MM * feeding.kg_mm[:, :-1]))
-    )
-    mass_kg, scatter_kg = weighted(hours.mass_kg, hours.scatter_kg + 1e-6, days)
-    used = np.logical_or.reduceat(np.pad(busy, ((0, 0), (0, 1))), days, axis=1)
-    trimmed_deg = np.fmax.reduceat(hours.pitch_deg, days) - np.fmin.reduceat(hours.pitch_deg, days)
-    bent_deg = _BENDING_DEG * np.clip(np.nan_to_num(trimmed_deg) / _TRIMMED_DEG - 1, 0, 1)
-    time_s, gravity = np.round(means(hours.time_s.astype(np.float64), days)), means(gravity, days)
-    permille = np.nan_to_num(1000 * (gravity - 1), nan=_UNPLACED)
-    for row in range(len(hours.tanks)):
-        own: list[IdleDay | None] = [None] * len(days)
-        if hours.storage[row, 0] and hours.pressure[row].any():
-            kg_mm, kg_deg, span_mm = np.maximum.reduceat(np.abs(hours.slopes[[0, 1, 5], row]), days, axis=1)
-            idle = np.flatnonzero(~used[row] & (kg_mm > 0) & (span_mm > 0) & ~np.isnan(mass_kg[row]))
-            doubt_mm = np.hypot(scatter_kg[row, idle] / kg_mm[idle], _WANDER_MM)
-            bent_mm = (bent_deg * kg_deg)[idle] / kg_mm[idle]
-            columns = [mass_kg[row, idle], kg_mm[idle], span_mm[idle], doubt_mm, bent_mm, permille[idle]]
-            for day, sizes in zip(idle.tolist(), np.round(columns, 2).T.tolist(), strict=True):
-                own[day] = IdleDay(int(time_s[day]), 0, *sizes)
-        yield own
+_NO_CREEP = _Creep(-math.inf, 0, 0)
 
 
-def _risen_mm(days: Sequence[IdleDay]) -> list[float]:
-    """From each day to the next; nothing from one spell to another."""
-    return [
-        (day.mass_kg - last.mass_kg) / day.kg_mm * (day.spell_s == last.spell_s)
-        for last, day in pairwise(days)
-    ]
-
-
-def _has_drifted(days: Sequence[IdleDay]) -> bool:
+def _has_drifted(levels: Sequence[IdleLevel]) -> bool:
     """A first look, which spares most days the fit."""
-    total_mm = 0.0
-    for count, risen_mm in enumerate(reversed(_risen_mm(days)), 1):
-        total_mm += risen_mm
-        if count >= _LEAST_DAYS and abs(total_mm) >= max(_LEAST_MM, 0.7 * count):
+    risen_mm = days = 0.0
+    for level in reversed(levels):
+        risen_mm, days = risen_mm + level.risen_mm, days + level.days
+        if days > _LEAST_DAYS and abs(risen_mm) >= 0.8 * max(_LEAST_MM, days):
             return True
     return False
 
@@ -89,118 +55,106 @@ def _alike(apart_days: Floats, length_days: float) -> Floats:
     return np.asarray((1 + apart) * np.exp(-apart))
 
 
-def _fitted(days: Sequence[IdleDay], others: Sequence[Sequence[IdleDay]]) -> _Creep | None:
-    """The clearest creep from any of these days on, against all that sound gauges do."""
-    tanks = [days, *others]
-    at_s, spell_s, mass_kg, kg_mm, span_mm, doubt_mm, bent_mm, permille = np.array(
-        [day for own in tanks for day in own]
-    ).T
-    tank, time = np.repeat(np.arange(len(tanks)), [len(own) for own in tanks]), (at_s - at_s[0]) / DAY_S
-    level_mm = np.cumsum([mm for own in tanks for mm in (0, *_risen_mm(own))])
-    apart, same = time[:, None] - time, tank[:, None] == tank
-    new = np.append(True, (np.diff(spell_s) != 0) | (np.diff(tank) != 0))
-    moved_mm2 = np.cumsum(np.where(new, _NEW_SPELL_MM, bent_mm + np.roll(bent_mm, 1)) ** 2)
-    covariance = np.minimum.outer(moved_mm2, moved_mm2) + np.diag(doubt_mm**2)
-    ageing = _AGEING_DAY**2 * np.outer(time, time) + _AGEING**2 * _alike(apart, _AGEING_DAYS)
-    covariance += same * np.outer(span_mm, span_mm) * ageing
-    depth_mm, unplaced = mass_kg / kg_mm, permille == _UNPLACED
-    gravity_mm, placed_mm = (
-        _GRAVITY * depth_mm * unplaced,
-        _MISPLACED * depth_mm * permille / 1000 * ~unplaced,
-    )
-    covariance += np.outer(gravity_mm, gravity_mm) * _alike(apart, _GRAVITY_DAYS) + np.outer(
-        placed_mm, placed_mm
-    )
-    onsets = np.arange(0, len(days) - _LEAST_DAYS)
-    ramps = np.maximum(time - time[onsets, None], 0) * (tank == 0)
-    solved = np.linalg.solve(covariance, np.vstack([ramps, level_mm]).T).T
-    weight, seen = (ramps * solved[:-1]).sum(axis=1), ramps @ solved[-1]
-    mm_day, clearness = seen / weight, np.abs(seen) / np.sqrt(weight)
-    idle_days = (np.diff(ramps) * ~new[1:]).sum(axis=1)
-    likely = (np.abs(mm_day) >= _CREEP_MM_DAY[0]) & (np.abs(mm_day) <= _CREEP_MM_DAY[1])
-    likely &= (idle_days >= _LEAST_DAYS) & (np.abs(mm_day) * idle_days >= _LEAST_MM)
-    best = int(clearness.argmax())
-    misfit = (level_mm @ solved[-1] - clearness[best] ** 2) / (len(time) - new.sum())
-    clear = round(float(clearness[best] / np.sqrt(max(misfit, 1))), 3)
-    return _Creep(clear, round(float(mm_day[best]), 2), days[best].at_s) if likely[best] else None
+class _Levels:
+    """Those of several tanks, one tank after another, and what sound gauges do to them."""
+
+    def __init__(self, tanks: Sequence[Sequence[IdleLevel]]) -> None:
+        at_s, risen_mm, days, mass_kg, kg_mm, span_mm, doubt_mm, bent_mm, permille, celsius, mm_k = np.array(
+            [level for own in tanks for level in own]
+        ).T
+        self.tank, self.time = (
+            np.repeat(np.arange(len(tanks)), list(map(len, tanks))),
+            (at_s - at_s[0]) / DAY_S,
+        )
+        self.apart, self.same = self.time - self.time[:, None], self.tank[:, None] == self.tank
+        self.days = days * np.append(False, np.diff(self.tank) == 0)
+        new, depth_mm, unplaced = self.days == 0, mass_kg / kg_mm, permille == UNPLACED
+        self.mm, self.corrected_mm = np.cumsum(risen_mm * ~new), -depth_mm * permille / 1000 * ~unplaced
+        warmed_mm = mm_k * np.diff(celsius, prepend=0) * ~new
+        moved_mm2 = np.cumsum(np.where(new, _NEW_SPELL_MM, bent_mm + np.roll(bent_mm, 1)) ** 2)
+        probe_mm, gravity_mm = _PROBE * np.cumsum(warmed_mm), _GRAVITY * depth_mm * unplaced
+        ageing = _AGEING_DAY**2 * np.outer(self.time, self.time) + _AGEING**2 * _alike(
+            self.apart, _AGEING_DAYS
+        )
+        self.covariance = np.minimum.outer(moved_mm2, moved_mm2)
+        self.covariance += np.diag(
+            doubt_mm**2 + _PROBE_AT_ONCE**2 * (warmed_mm**2 + np.roll(warmed_mm, -1) ** 2)
+        )
+        self.covariance += self.same * (np.outer(span_mm, span_mm) * ageing + np.outer(probe_mm, probe_mm))
+        if unplaced.any():
+            self.covariance += np.outer(gravity_mm, gravity_mm) * _alike(self.apart, _GRAVITY_DAYS)
 
 
-def _shows_gravity(days: Sequence[IdleDay]) -> bool:
-    """Whether they are of a tank that was idle beyond doubt."""
-    steps = zip(_risen_mm(days), pairwise(days), strict=True)
-    return len(days) > 2 and all(
-        abs(mm)
-        <= 3 * (last.doubt_mm + last.bent_mm + day.bent_mm)
-        + day.doubt_mm
-        + _GRAVITY / 3 * day.mass_kg / day.kg_mm
-        for mm, (last, day) in steps
+def _fitted(own: Sequence[IdleLevel], others: Sequence[Sequence[IdleLevel]]) -> _Creep:
+    """A creep from any of its `own` levels on, against whatever else would explain them."""
+    levels = _Levels([own, *others])
+    ramps, steps = np.maximum(levels.apart, 0) * levels.same, (levels.apart >= 0) * levels.same
+    inverse, shapes = np.linalg.inv(levels.covariance), np.array([ramps, steps], dtype=np.float64)
+    solved, weight = inverse @ levels.mm, ((shapes @ inverse) * shapes).sum(axis=2) + 1e-9
+    seen, first = shapes @ solved, levels.tank == 0
+    mm_day, idle_days = seen[0] / weight[0], steps @ levels.days - levels.days
+    shown = first & (idle_days > _LEAST_DAYS) & (np.abs(mm_day) * idle_days >= _LEAST_MM)
+    if not shown.any():
+        return _NO_CREEP
+    # Levels that fit nothing well say that much less.
+    scale = max((levels.mm @ solved - (seen[0] * mm_day).max()) / np.count_nonzero(levels.days), 1)
+    onset = np.log(np.clip(np.diff(levels.time, append=0), 0.2, 3) / _ONSET_DAYS)
+    creeping, flowing, stepping = (
+        onset + odds_of(np.abs(seen[shape]) / scale, weight[shape] / scale, *sizes)
+        for shape, sizes in ((0, _CREEP_MM_DAY), (0, _FLOW_MM_DAY), (1, _STEP_MM))
     )
+    misplaced = levels.corrected_mm @ (solved - inverse @ levels.corrected_mm / 2) / scale
+    causes = [[0, misplaced + _MISPLACED], creeping[~first] + _ANOTHER, flowing + _FLOW, stepping + _STEP]
+    odds, best = (
+        either(creeping[shown]) - either(np.hstack(causes)),
+        int(np.where(shown, creeping - onset, -np.inf).argmax()),
+    )
+    return _Creep(round(float(odds), 2), round(float(mm_day[best]), 2), own[best].at_s)
+
+
+def _creep(row: int, memories: Sequence[TankMemory]) -> _Creep:
+    own = memories[row].idle_levels
+    if not _has_drifted(own):
+        return _NO_CREEP
+    others = (
+        [
+            level
+            for level in other.idle_levels
+            if level.at_s >= own[0].at_s and level.mass_kg >= _LEAST_DEPTH_MM * level.kg_mm
+        ]
+        for other in (*memories[:row], *memories[row + 1 :])
+        if not other.creeping_s and any(level.gravity_permille == UNPLACED for level in own)
+    )
+    return _fitted(own, [levels for levels in others if len(levels) > 2])
 
 
 def _has_stopped(memory: TankMemory) -> bool:
-    days = memory.idle_days[-_JUDGED_DAYS:]
-    steps = [
-        (mm, (day.at_s - last.at_s) / DAY_S, day.bent_mm + last.bent_mm)
-        for mm, (last, day) in zip(_risen_mm(days), pairwise(days), strict=True)
-        if day.spell_s == last.spell_s
+    risen_mm = days = doubt_mm = 0.0
+    for level in reversed(memory.idle_levels):
+        risen_mm, days = risen_mm + level.risen_mm, days + level.days
+        doubt_mm += 2 * (level.bent_mm + level.doubt_mm * (not level.days or days >= _JUDGED_DAYS))
+        if days >= _JUDGED_DAYS:
+            doubt_mm += 1.5 * _GRAVITY * level.mass_kg / level.kg_mm * (level.gravity_permille == UNPLACED)
+            return risen_mm * math.copysign(1, memory.creep_mm_day) + doubt_mm < _STOPPED_MM_DAY * days
+    return False
+
+
+def after_day(
+    memories: Sequence[TankMemory], today: Mapping[int, Sequence[IdleLevel | None]]
+) -> list[TankMemory]:
+    """Each tank's memory one day on. `today` holds the new idle levels, by the tank's place."""
+    memories = [
+        with_levels(memory, today[row]) if today.get(row) else memory for row, memory in enumerate(memories)
     ]
-    if len(steps) < _JUDGED_DAYS - 1:
-        return False
-    risen_mm, length_days, bent_mm = (sum(column) for column in zip(*steps, strict=True))
-    doubt_mm = days[0].doubt_mm + days[-1].doubt_mm + bent_mm
-    if any(day.gravity_permille == _UNPLACED for day in days):
-        doubt_mm += _GRAVITY * days[-1].mass_kg / days[-1].kg_mm
-    return bool(risen_mm * np.sign(memory.creep_mm_day) + doubt_mm < _STOPPED_MM_DAY * length_days)
-
-
-def _with_day(memory: TankMemory, day: IdleDay | None) -> TankMemory:
-    if day is None:
-        return memory._replace(spell_s=0) if memory.spell_s else memory
-    if day.doubt_mm > _MOST_DOUBT_MM:
-        return memory
-    spell_s = memory.spell_s
-    if spell_s:  # a transfer too gentle to show in an hour ends the spell too
-        last = memory.idle_days[-1]
-        doubt_mm = day.doubt_mm + last.doubt_mm + day.bent_mm + last.bent_mm
-        spell_s *= (
-            abs(day.mass_kg - last.mass_kg) / day.kg_mm
-            <= 3 * (day.at_s - last.at_s) / DAY_S + 1 + 2 * doubt_mm
-        )
-    days = memory.idle_days
-    if (
-        not spell_s
-        and days
-        and (count := sum(day.spell_s == days[-1].spell_s for day in days)) < _LEAST_SPELL
-    ):
-        days = days[:-count]
-    spell_s = spell_s or day.at_s
-    return memory._replace(idle_days=(*days, day._replace(spell_s=spell_s))[-_KEPT_DAYS:], spell_s=spell_s)
-
-
-def after_day(memories: Sequence[TankMemory], days: Sequence[IdleDay | None]) -> list[TankMemory]:
-    """Each tank's memory with one more day. Of several that may be creeping, the clearest counts."""
-    memories, creeps = list(map(_with_day, memories, days)), {}
-    for row, (memory, day) in enumerate(zip(memories, days, strict=True)):
-        if day and memory.creeping_s and _has_stopped(memory):
-            recent = memory.idle_days[-_JUDGED_DAYS:]
-            memories[row] = memory._replace(creeping_s=0, creep_mm_day=0, idle_days=recent)
-        elif day and not memory.creeping_s:
-            memories[row] = memory._replace(creep_mm_day=0) if memory.creep_mm_day else memory
-            if _has_drifted(own := memory.idle_days):
-                others = (
-                    [
-                        day
-                        for day in other.idle_days
-                        if day.at_s >= own[0].at_s and day.mass_kg >= _LEAST_DEPTH_MM * day.kg_mm
-                    ]
-                    for other in memories[:row] + memories[row + 1 :]
-                    if not other.creeping_s and any(day.gravity_permille == _UNPLACED for day in own)
+    for row in (row for row, levels in today.items() if any(levels)):
+        memory, levels = memories[row], memories[row].idle_levels
+        if not memory.creeping_s:
+            creep = _creep(row, memories)
+            if (mm_day := creep.mm_day * (creep.odds >= _SUSPECTED)) or memory.creep_mm_day:
+                memories[row] = memory._replace(
+                    creeping_s=creep.since_s * (creep.odds >= _CLEAR), creep_mm_day=mm_day
                 )
-                if creep := _fitted(own, list(filter(_shows_gravity, others))):
-                    creeps[row] = creep
-    if creeps:
-        row, creep = max(creeps.items(), key=lambda item: item[1])
-        if creep.clearness >= _SUSPECTED:
-            since_s = creep.since_s * (creep.clearness >= _CLEAR)
-            memories[row] = memories[row]._replace(creeping_s=since_s, creep_mm_day=creep.mm_day)
+        elif _has_stopped(memory):
+            recent = tuple(level for level in levels if level.at_s >= levels[-1].at_s - _JUDGED_DAYS * DAY_S)
+            memories[row] = memory._replace(creeping_s=0, creep_mm_day=0, idle_levels=recent)
     return memories

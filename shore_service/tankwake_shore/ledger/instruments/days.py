@@ -12,13 +12,15 @@ from ..motion import Motion
 from ..tanks import TankSeries
 from .bending import pitch_errors
 from .calendar import Calendar
-from .creep import after_day, idle_days
+from .creep import after_day
+from .draining import MOST_RETURNED_KG
 from .feeding import Feeding
 from .hours import DAY_S, Hours, means
 from .idle import returns_kg, transfers
+from .idle_levels import IdleLevels
 from .memory import Memory, Steadiness, TankMemory
 from .probes import TRIED_K, Probes
-from .shifts import MOST_RETURNED_KG, Shifts
+from .shifts import Shifts
 from .steadiness import Standstills
 
 _NEVER = 2**40
@@ -34,15 +36,17 @@ class Days:
         self._tanks_before = [before.of(series.tank.id) for series in hours.tanks]
         self.inclinometer = self._inclinometer()
         blind = np.append(self.frozen_inclinometer, self.inclinometer[-1].frozen)
-        self.shifts = Shifts(self.feeding, entries, blind)
-        for step, _ in (*self.shifts.moved, *self.shifts.returned):
-            hours.broken[step.row, step.hour - 2 : step.hour + 2] = True
-        self.probes = Probes(hours, self.calendar, before)
         bunkered_s = [[memory.bunkered_s] for memory in self._tanks_before], hours.pumped * hours.time_s[:-1]
         self._bunkered_s = np.maximum.accumulate(np.hstack(bunkered_s), axis=1)
+        self.shifts = Shifts(self.feeding, entries, blind, self._bunkered_s, before.last_returns)
+        for step, *_ in (*self.shifts.moved, *self.shifts.returned):
+            hours.broken[step.row, max(step.hour - 2, 0) : step.hour + 2] = True
+        self.probes = Probes(hours, self.calendar, before)
         probe_kg = self.probes.error_kg
         self.pitch = pitch_errors(self.feeding, probe_kg, turns_s, blind, self._bunkered_s, before.bending)
         self.odd_kg: Floats = hours.step_kg - probe_kg - hours.slopes[1, :, :-1] * self.pitch.error_deg
+        busy = transfers(hours, self.odd_kg) | self.frozen_inclinometer
+        self._idle = IdleLevels(self.feeding, self.calendar, busy, self._tanks_before)
         self.tanks = self._tanks()
         self._returns: dict[str, tuple[Floats, list[float]]] = {}
 
@@ -68,12 +72,10 @@ class Days:
 
     def _creeps(self) -> list[list[TankMemory]]:
         """By day and tank."""
-        hours, memories = self.hours, [self._tanks_before]
-        busy = transfers(hours, self.odd_kg) | self.frozen_inclinometer
-        idle = idle_days(self.feeding, busy, self.calendar.first, means(self._motion.gravity, hours.first))
-        for today in zip(*idle, strict=True):
-            changing = any(today) or any(memory.spell_s for memory in memories[-1])
-            memories.append(after_day(memories[-1], today) if changing else memories[-1])
+        memories, gravity = [self._tanks_before], means(self._motion.gravity, self.hours.first)
+        levels = {row: self._idle.of(row, gravity) for row in self._idle.rows}
+        for day in range(len(self.calendar.first)):
+            memories.append(after_day(memories[-1], {row: own[day] for row, own in levels.items()}))
         return memories[1:]
 
     def _ranges(self, series: TankSeries, memory: TankMemory) -> Iterator[tuple[bool, int]]:
@@ -128,7 +130,7 @@ class Days:
                 if memory.creeping_s and not last.creeping_s:
                     crept_mm = memory.creep_mm_day * (calendar.edges_s[day] - memory.creeping_s) / DAY_S
                     step = calendar.first[day]
-                    crept_kg[row, step : step + 1] = crept_mm * memory.idle_days[-1].kg_mm
+                    crept_kg[row, step : step + 1] = crept_mm * memory.idle_levels[-1].kg_mm
         return crept_kg
 
     @property
@@ -139,7 +141,7 @@ class Days:
     def returns(self, fuel: str) -> tuple[Floats, list[float]]:
         """What came back from an unread drain tank: by step; and the most lately, as each day begins."""
         if fuel not in self._returns:
-            steps, calendar = (step for step, _ in self.shifts.returned), self.calendar
+            steps, calendar = (shift.step for shift in self.shifts.returned), self.calendar
             back_kg = returns_kg(self.hours, self.odd_kg, self.hours.holding(fuel), steps)
             daily_kg = np.minimum(calendar.summed(back_kg[None])[0], MOST_RETURNED_KG)
             most_kg = self._before.returned_kg.get(fuel, 0)
@@ -154,7 +156,11 @@ class Days:
         bunkered_s = self._bunkered_s[:, self.calendar.first[day]].tolist()
         return Memory(
             tanks={
-                series.tank.id: own[day - 1]._replace(probe_k=offsets_k[row], bunkered_s=bunkered_s[row])
+                series.tank.id: own[day - 1]._replace(
+                    probe_k=offsets_k[row],
+                    bunkered_s=bunkered_s[row],
+                    drawn=bool(self._idle.drawn[row, day - 1]),
+                )
                 for row, (series, own) in enumerate(zip(self.hours.tanks, self.tanks, strict=True))
             },
             inclinometer=self.inclinometer[day - 1],
@@ -162,4 +168,5 @@ class Days:
             probe_k=self.probes.largest_k[day - 1],
             probe_tried_k=self.probes.tried_k[day - 1],
             returned_kg={fuel: most_kg[day] for fuel, (_, most_kg) in self._returns.items() if most_kg[day]},
+            last_returns=self.shifts.returns_by(time_s),
         )

@@ -9,8 +9,9 @@ from ...times import readable
 from ..finding import Finding, Instrument, Kind
 from ..tanks import TankSeries
 from .days import Days
-from .hours import DAY_S
+from .hours import DAY_S, HOUR_S
 from .locks import Jump
+from .memory import Returned
 
 _LASTING: tuple[Kind, ...] = ("gauge_creep", "frozen_thermometer", "frozen_inclinometer", "beyond_range")
 _LEAST_HEEL_KG = 500
@@ -56,7 +57,19 @@ def jump_finding(jump: Jump, series: TankSeries) -> Finding:
         f"height from that time, and if {otherwise}"
     )
     return _finding(
-        "gauge_shift", "level", series, (jump.from_s, jump.to_s), jump.to_s, jump.size_kg, message
+        "gauge_shift", "level", series, (jump.from_s, jump.to_s), jump.from_s, jump.size_kg, message
+    )
+
+
+def mistaken_finding(rise: Returned, shown_s: int, series: TankSeries) -> Finding:
+    """Of a rise that passed for a drain tank's return, until the next return came too soon after it."""
+    message = (
+        f"the gauge of tank {rise.tank_id} jumped {rise.size_mm:+.0f} mm near {readable(rise.at_s)}, which "
+        f"was hardly the drain tank, since that was pumped back at {readable(shown_s)}; check the gauge "
+        "against a sounding: if it was remounted, publish its new height from the earlier time"
+    )
+    return _finding(
+        "gauge_shift", "level", series, (shown_s - HOUR_S, shown_s + HOUR_S), rise.at_s, rise.kg, message
     )
 
 
@@ -154,6 +167,6 @@ def gathered(findings: Iterable[Finding]) -> list[Finding]:
 def _sized(finding: Finding) -> Finding:
     what, _, advice = finding.message.partition("; ")
     allowed = "" if finding.kind == "gauge_lock" else ", which the uncertainty allows for"
-    start_s = int(finding.key.rpartition(":")[2]) if finding.kind in _LASTING else finding.start
+    start_s = int(finding.key.rpartition(":")[2]) if finding.kind != "gauge_lock" else finding.start
     message = f"{what}; that is about {finding.mass_t:.1f} t{allowed}; {advice}"
     return finding.model_copy(update={"message": message, "start": start_s})

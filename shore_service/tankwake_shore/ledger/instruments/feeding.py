@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
+from .close_up import Slosh
 from .hours import HOUR_S, Hours, so_far
 
 _BRIDGED_S = 6 * HOUR_S  # an hour without a reading takes the next one within this time
@@ -12,6 +13,7 @@ _AHEAD_S = 54 * HOUR_S  # outlasts most stays in port; see `Evidence.needed_unti
 _FASTEST_BULK_K = 1.2  # in an hour; a storage tank's probe that moves faster is not believed
 _BATCHED = 0.35  # of what is burnt, that shows as a fall of the day tanks if they are filled in batches
 _SWELLING = 0.002  # of a day tank in an hour, as it is heated
+_FILLED_MM = 130  # in an hour
 _FEEDER = 0.2  # of what the storage tanks give
 
 
@@ -38,6 +40,13 @@ class Feeding:
         step_kg = np.diff(mass_kg) - doubted * kg_k[:, :-1] * step_k
         self.unknown: Mask = np.isnan(step_kg) | hours.broken | hours.pumped
         self.step_kg: Floats = np.where(self.unknown, 0, step_kg)
+        # A bunkering fills one tank after another, and each lies still before its turn and after it.
+        gushing = np.pad(step_kg > _FILLED_MM * self.kg_mm[:, :-1], ((0, 0), (1, 1)))
+        filled = (step_kg > 0) & (
+            gushing[:, :-2] | gushing[:, 1:-1] | gushing[:, 2:] | (hours.missed[:, 1:] == 0)
+        )
+        self.unknown_or_filled: Mask = np.isnan(step_kg) | hours.broken | (hours.pumped & filled)
+        self.unfilled_kg: Floats = np.where(self.unknown_or_filled, 0, step_kg)
         self.by_probe_kg: Floats = ~doubted * kg_k[:, :-1] * step_k  # of that
         self.probe_doubt_kg: Floats = np.abs(kg_k[:, :-1] * np.where(doubted, 1, 0.4 * step_k))
         fuels = sorted({grading.fuel for series in hours.tanks for grading in series.gradings})
@@ -46,6 +55,11 @@ class Feeding:
     def tanks_with(self, row: int, step: int) -> Mask:
         """Those that then hold the same fuel as this one."""
         return next(own[:, step] for own in self.fuels.values() if own[row, step])
+
+    @cached_property
+    def slosh(self) -> Slosh:
+        """How far each tank's scans really scatter."""
+        return Slosh(self.hours)
 
     @cached_property
     def given_kg(self) -> Floats:

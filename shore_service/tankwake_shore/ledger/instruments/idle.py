@@ -5,12 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...arrays import Floats, Mask
+from .causes import Step
+from .draining import LEAST_RETURNED_KG, MOST_RETURNED_KG
 from .hours import Hours, usual
-from .shifts import MOST_RETURNED_KG
-from .steps import Step
 
 PUMPED_MM = 5  # in an hour
-_LEAST_RETURN_KG = 500
 
 
 def transfers(hours: Hours, odd_kg: Floats, tilt_deg: Floats | float = 0) -> Mask:
@@ -25,7 +24,7 @@ def returns_kg(hours: Hours, odd_kg: Floats, own: Mask, steps: Iterable[Step]) -
     stock_kg = np.where(own, np.where(hours.pumped, np.nan, odd_kg), 0).sum(axis=0, keepdims=True)
     scatter_kg = np.sqrt((np.where(own, hours.step_scatter_kg, 0) ** 2).sum(axis=0))
     over_kg = stock_kg - np.minimum(usual(stock_kg, hours.time_s, 7), 0)
-    risen = (stock_kg > 0) & (over_kg > 5 * scatter_kg + _LEAST_RETURN_KG)
+    risen = (stock_kg > 0) & (over_kg > 5 * scatter_kg + LEAST_RETURNED_KG)
     back_kg = np.where(risen & (over_kg < 2 * MOST_RETURNED_KG), over_kg, 0)[0]  # more is a bunkering
     for step in steps:
         back_kg[step.hour] += step.kg * own[step.row, step.hour]

@@ -20,10 +20,11 @@ from .air import SETTLING_S, WATCHED_S, air_in
 from .allowances import ASSUMED_AIR, SEEN, Allowances
 from .days import Days
 from .doubts import Doubt
-from .faults import daily_findings, jump_finding, overfill_findings
+from .faults import daily_findings, jump_finding, mistaken_finding, overfill_findings
 from .hours import HEATED, Hours, means
 from .locks import Jump
 from .memory import Memory, Settling
+from .shifts import Shifts
 
 _AIR_DOUBT = 0.2  # of the air measured
 _AIR_BOOKED_S = 36 * 3600
@@ -141,19 +142,28 @@ def _hear_fuel(
     fuel.doubts += allowances.doubts(entries, testimony.settling)
 
 
-def _hear_jumps(testimony: Testimony, gauged: Sequence[TankSeries], jumps: Sequence[Jump]) -> None:
+def _hear_locks(testimony: Testimony, gauged: Sequence[TankSeries], locks: Sequence[Jump]) -> None:
     by_id = {series.tank.id: series for series in gauged}
-    for jump in jumps:
-        series = by_id[jump.tank_id]
-        testimony.findings.append(jump_finding(jump, series))
-        testimony.unbroken_s.append(jump.judged_s)
-        if not jump.locked:
-            fuel, source = (
-                testimony.fuels[series.grading_at(jump.to_s).fuel],
-                Source("gauge_fault", jump.tank_id, str(jump.to_s)),
-            )
-            fuel.doubts.append(Doubt(source, [jump.from_s, jump.to_s], [SEEN * jump.size_kg]))
-            fuel.false_kg.append(Doubt(source, [jump.from_s, jump.to_s], [jump.size_kg]))
+    testimony.findings += [jump_finding(lock, by_id[lock.tank_id]) for lock in locks]
+    testimony.unbroken_s += [lock.judged_s for lock in locks]
+
+
+def _hear_shifts(testimony: Testimony, gauged: Sequence[TankSeries], shifts: Shifts) -> None:
+    testimony.unbroken_s += shifts.judged_s
+    for moved, own in ((True, shifts.moved), (False, shifts.returned)):
+        for step, jump, bunkered in own:
+            series, span_s = gauged[step.row], [jump.from_s, jump.to_s]
+            fuel, source = testimony.fuels[series.grading_at(jump.to_s).fuel], Source("unread_drain_tank", "")
+            if moved:
+                source = Source("gauge_fault", jump.tank_id, str(jump.to_s))
+                testimony.findings.append(jump_finding(jump, series))
+                fuel.doubts.append(Doubt(source, span_s, [SEEN * jump.size_kg]))
+            if not bunkered:
+                fuel.false_kg.append(Doubt(source, span_s, [jump.size_kg]))
+    by_id = {series.tank.id: series for series in gauged}
+    for returned, shown_s in shifts.mistaken:
+        if returned.tank_id in by_id:
+            testimony.findings.append(mistaken_finding(returned, shown_s, by_id[returned.tank_id]))
 
 
 def hear(
@@ -170,7 +180,7 @@ def hear(
         memory, {stock.fuel: FuelTestimony() for stock, _ in fuels}, settling=dict(memory.settling)
     )
     gauged = [series for series in tanks if series.history]
-    _hear_jumps(testimony, gauged, jumps)
+    _hear_locks(testimony, gauged, jumps)
     for series in gauged:
         testimony.findings += overfill_findings(series)
         testimony.unbroken_s += [(entered_s, to_s + 1) for entered_s, _, to_s, _ in series.overfills_s]
@@ -196,11 +206,7 @@ def hear(
     ]
     hours = Hours.of(gauged, motion.trim_m, turns_s, breaks_s, pumping_s)
     days = testimony.days = Days(hours, motion, turns_s, memory, entries)
-    _hear_jumps(testimony, gauged, [jump for _, jump in days.shifts.moved])
-    for step, jump in days.shifts.returned:
-        fuel = testimony.fuels[gauged[step.row].grading_at(jump.to_s).fuel]
-        fuel.false_kg.append(Doubt(Source("unread_drain_tank", ""), [jump.from_s, jump.to_s], [jump.size_kg]))
-        testimony.unbroken_s.append(jump.judged_s)
+    _hear_shifts(testimony, gauged, days.shifts)
     testimony.findings += daily_findings(days)
     placed = means(motion.placed.astype(np.float64), hours.first)
     for stock, operations in fuels:
