@@ -22,6 +22,18 @@ def test_one_published_example_of_each_band(density, base_c, temperature_c, ctl)
     assert petroleum.correction(density, base_c, temperature_c)[0] == pytest.approx(ctl, abs=1e-8)
 
 
+@pytest.mark.parametrize("base_c", [15, 20, petroleum.SIXTY_F_C])
+@pytest.mark.parametrize("span_kg_m3", [(620, 1150), (850, 1010), (770, 771), (991, 991)])
+def test_one_reading_is_corrected_as_it_is_among_many(base_c, span_kg_m3):
+    densities, celsius = np.linspace(*span_kg_m3, 200).repeat(2), np.linspace(-55, 155, 400)
+    singly = [
+        petroleum.correction(density, base_c, temperature_c)
+        for density, temperature_c in zip(densities.tolist(), celsius.tolist(), strict=True)
+    ]
+    np.testing.assert_array_equal(np.transpose(singly), petroleum.correction(densities, base_c, celsius))
+    assert petroleum.correction(densities, base_c, 40.0)[0].shape == densities.shape
+
+
 def test_every_published_refined_product_with_a_base_density():
     with shared_file("data/vcf_vectors.csv").open() as file:
         rows = [

@@ -47,7 +47,7 @@ def correction(
     """The volume correction factor and its slope per kelvin; NaN where the fuel's law does not hold."""
     if code in _LINEAR_LAWS:
         return _LINEAR_LAWS[code].correction(density_kg_m3, base_c, temperature_c)
-    if not np.any(fame_pct):
+    if not np.count_nonzero(fame_pct):
         return petroleum.correction(density_kg_m3, base_c, temperature_c)
     share, law = np.asarray(fame_pct) / 100, _LINEAR_LAWS[FAME]
     ester_kg_m3 = FAME_AT_15C_KG_M3 - law.kg_m3_per_k * (base_c - 15)

@@ -49,7 +49,7 @@ class Gauging:
         )
 
     def holding(self, density_kg_m3: Floats, fame_pct: Floats) -> "Gauging":
-        if np.array_equal(density_kg_m3, self.density_kg_m3) and np.array_equal(fame_pct, self.fame_pct):
+        if (density_kg_m3 == self.density_kg_m3).all() and (fame_pct == self.fame_pct).all():
             return self
         made = replace(self, density_kg_m3=density_kg_m3, fame_pct=fame_pct, looked_up=self.stock.looked_up)
         # A pressure gauge's level moves with the density. One that would leave its table keeps its mass.
@@ -76,18 +76,18 @@ class Gauging:
     def _gauge_standard(self) -> float:
         return self.tank.gauge.limit * RECTANGULAR
 
-    @cached_property
-    def _kg_per_kg_m3(self) -> Floats:
+    def _kg_per_kg_m3(self, index: int, rows: Sequence[float]) -> float:
         """Unlike the specification's component, this follows density into the volume correction too."""
-        fuel, rows, state = self.tank.fuel, self.stock.budget.components_kg, self.stock.state
-        stepped = np.concatenate(
-            [self.density_kg_m3 + _DENSITY_STEP_KG_M3, self.density_kg_m3 - _DENSITY_STEP_KG_M3]
+        fuel, density_kg_m3 = self.tank.fuel, self.density_kg_m3.item(index)
+        held = (fuel.base_c, self.fame_pct.item(index), self.temperature_c.item(index))
+        denser, lighter = (
+            correction(fuel.code, density_kg_m3 + step_kg_m3, *held)[0]
+            for step_kg_m3 in (_DENSITY_STEP_KG_M3, -_DENSITY_STEP_KG_M3)
         )
-        fame_pct, celsius = np.tile(self.fame_pct, 2), np.tile(self.temperature_c, 2)
-        denser, lighter = correction(fuel.code, stepped, fuel.base_c, fame_pct, celsius)[0].reshape(2, -1)
-        kg_per_vcf = rows[5] / (state.vcf_per_k * self.tank.temperature_limit_k * RECTANGULAR)
+        vcf_per_k = np.asarray(self.stock.state.vcf_per_k)[index]
+        kg_per_vcf = rows[5] / (vcf_per_k * self.tank.temperature_limit_k * RECTANGULAR)
         direct = rows[6] / (fuel.density_limit_kg_m3 * RECTANGULAR)
-        return np.asarray(direct + kg_per_vcf * (denser - lighter) / (2 * _DENSITY_STEP_KG_M3))
+        return float(direct + kg_per_vcf * (denser - lighter) / (2 * _DENSITY_STEP_KG_M3))
 
     def slopes(self, which: Ints) -> Floats:
         """Rows of kg for each mm, degree of trim, degree of list and kelvin, at those readings.
@@ -105,10 +105,10 @@ class Gauging:
             limit_mm, span_mm = limit_mm / _PA_PER_MM, levels_mm[-1] - levels_mm[0]
         elif tank.gauge.measures == "volume":  # its area is the same at every reading
             limit_mm /= float(np.max(state.per_mm))
-        fixed = np.broadcast_to([[limit_mm], [span_mm]], (2, len(which)))
-        return np.vstack(
-            [kg_mm, rows[2] / angle_deg, rows[3] / angle_deg, (rows[4] + rows[5]) / kelvin, fixed]
-        )
+        slopes = np.empty((6, len(which)))
+        slopes[0], slopes[1:3], slopes[3] = kg_mm, rows[2:4] / angle_deg, (rows[4] + rows[5]) / kelvin
+        slopes[4], slopes[5] = limit_mm, span_mm
+        return slopes
 
     def _instruments(self, index: int) -> tuple[Source, Source, Source, Source, Source]:
         """Table, gauge, thermometer, trim and list."""
@@ -137,7 +137,7 @@ class Gauging:
         slosh, scatter = (Source(name, self.tank_id, str(time_s)) for name in ("slosh", "repeatability"))
         repeatability = 0.0 if self.hand else REPEATABILITY
         batches = {_density_source(name): size for name, size in batches_kg_m3.items()}
-        per_kg_m3 = float(self._kg_per_kg_m3[index])
+        per_kg_m3 = self._kg_per_kg_m3(index, rows)
         errors_kg = {
             table: rows[0],
             gauge: rows[1],
