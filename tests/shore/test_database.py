@@ -3,10 +3,13 @@ import stat
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from sqlalchemy import bindparam
+from sqlmodel import select
 
 from tankwake_shore.errors import InputError
 from tankwake_shore.services.shore import Shore
 from tankwake_shore.storage.database import metadata
+from tankwake_shore.storage.models.ships import Ship
 
 
 def test_the_migrations_build_what_the_models_describe(shore):
@@ -17,6 +20,16 @@ def test_the_migrations_build_what_the_models_describe(shore):
 def test_the_migrations_form_one_line(shore):
     with shore.engine.connect() as connection:
         assert len(MigrationContext.configure(connection).get_current_heads()) == 1
+
+
+def test_a_query_built_once_sees_what_its_transaction_has_yet_to_flush(shore):
+    query = select(Ship.name).where(Ship.id == bindparam("ship_id"))
+    with shore.writing("test") as work:
+        work.session.add(Ship(id="new", name="Newcomer", description="{}"))
+        assert [work.read(query, ship_id=ship_id).scalar() for ship_id in ("new", "old")] == [
+            "Newcomer",
+            None,
+        ]
 
 
 def test_the_key_is_private_and_kept(shore):

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from sqlalchemy import bindparam
 from sqlmodel import col, func, select
 
 from ..storage.models.gateways import Gateway
@@ -10,6 +11,15 @@ from ..storage.models.packs import Pack
 from ..storage.models.ships import Change, Ship
 from .release import release_mark
 from .shore import Work
+
+_DUE = (Pack.ship_id == Ship.id, Pack.fate == "", Pack.due_s <= bindparam("now_s"))
+_OF_ALL = select(
+    Ship.id,
+    select(func.max(Change.number)).where(Change.ship_id == Ship.id).scalar_subquery(),
+    select(func.max(Pack.version)).where(*_DUE).scalar_subquery(),
+    select(func.sum(Gateway.last_seq)).where(Gateway.ship_id == Ship.id).scalar_subquery(),
+)
+_OF_SOME = _OF_ALL.where(col(Ship.id).in_(bindparam("ship_ids")))
 
 
 class Basis(NamedTuple):
@@ -25,14 +35,10 @@ class Basis(NamedTuple):
 
 def bases_of(work: Work, ship_ids: Collection[str] | None = None) -> dict[str, Basis]:
     """By ship; of all of them unless some are named."""
-    due = (Pack.ship_id == Ship.id, Pack.fate == "", Pack.due_s <= work.now_s)
-    query = select(
-        Ship.id,
-        select(func.max(Change.number)).where(Change.ship_id == Ship.id).scalar_subquery(),
-        select(func.max(Pack.version)).where(*due).scalar_subquery(),
-        select(func.sum(Gateway.last_seq)).where(Gateway.ship_id == Ship.id).scalar_subquery(),
-    )
-    rows = work.session.exec(query if ship_ids is None else query.where(col(Ship.id).in_(ship_ids)))
+    if ship_ids is None:
+        rows = work.read(_OF_ALL, now_s=work.now_s)
+    else:
+        rows = work.read(_OF_SOME, now_s=work.now_s, ship_ids=list(ship_ids))
     return {
         ship_id: Basis(f"{release_mark()}/{change}/{pack}", int(records or 0))
         for ship_id, change, pack, records in rows

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sqlalchemy import bindparam
 from sqlmodel import col, func, select
 
 from tankwake_tables import batch, record
@@ -11,6 +12,14 @@ from ..readings.unpack import Run
 from ..storage.models.gateways import Batch
 from ..times import LAST_S
 from .shore import Work
+
+_OWN, _SEQ = Batch.gateway_id == bindparam("gateway_id"), col(Batch.last_seq)
+_TOUCHING = select(func.min(_SEQ), func.max(_SEQ), func.min(Batch.leans_on_seq)).where(
+    _OWN, Batch.last_time_s >= bindparam("start_s"), Batch.first_time_s <= bindparam("end_s")
+)
+_CHOSEN = (_OWN, _SEQ.between(bindparam("first_seq"), bindparam("last_seq")))
+_BATCHES = select(Batch.message, Batch.known_bytes, Batch.received_s).where(*_CHOSEN).order_by(_SEQ)
+_ANCHOR = select(col(Batch.clock_anchor)).where(*_CHOSEN).order_by(_SEQ).limit(1)
 
 
 def index_of(request: batch.Batch, stored_to_seq: int) -> dict[str, int]:
@@ -42,15 +51,12 @@ def seqs_needed(work: Work, gateway_id: str, start_s: int, end_s: int) -> tuple[
 
     The unbroken run between them, judged from its first batch's anchor, times the window as all batches do.
     """
-    own, seq, leans_on = Batch.gateway_id == gateway_id, col(Batch.last_seq), col(Batch.leans_on_seq)
-    touching = select(func.min(seq), func.max(seq), func.min(leans_on)).where(
-        own, Batch.last_time_s >= start_s, Batch.first_time_s <= end_s
-    )
-    first, last, earliest = work.session.exec(touching).one()
+    first, last, earliest = work.read(_TOUCHING, gateway_id=gateway_id, start_s=start_s, end_s=end_s).one()
     if first is None:
         return None
     if earliest is None:
         return first, last
+    own, seq, leans_on = Batch.gateway_id == gateway_id, col(Batch.last_seq), col(Batch.leans_on_seq)
     settled = select(seq).where(own, seq >= last, leans_on.is_(None)).order_by(seq).limit(1)
     last = work.session.exec(settled).first() or work.session.exec(select(func.max(seq)).where(own)).one()
     return min(first, work.session.exec(select(func.min(seq)).where(own, seq >= earliest)).one()), last
@@ -58,11 +64,7 @@ def seqs_needed(work: Work, gateway_id: str, start_s: int, end_s: int) -> tuple[
 
 def stored_run(work: Work, gateway_id: str, first_seq: int, last_seq: int) -> Run:
     """Return the batches whose `last_seq` lies between the two, with the clock anchor before them."""
-    chosen = (Batch.gateway_id == gateway_id, col(Batch.last_seq).between(first_seq, last_seq))
-    batches = select(Batch.message, Batch.known_bytes, Batch.received_s).where(*chosen)
-    anchor = select(Batch.clock_anchor).where(*chosen).order_by(col(Batch.last_seq)).limit(1)
-    return Run.of(
-        gateway_id,
-        work.session.exec(batches.order_by(col(Batch.last_seq))).all(),
-        Anchor.unpacked(work.session.exec(anchor).first()),
-    )
+    chosen = {"gateway_id": gateway_id, "first_seq": first_seq, "last_seq": last_seq}
+    anchor = Anchor.unpacked(work.read(_ANCHOR, **chosen).scalar())
+    batches = work.read(_BATCHES, **chosen).all()
+    return Run.of(gateway_id, batches, anchor)

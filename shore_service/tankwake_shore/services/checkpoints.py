@@ -13,7 +13,7 @@ from contextlib import nullcontext
 from itertools import takewhile
 
 from pydantic import BaseModel, TypeAdapter
-from sqlalchemy import exc
+from sqlalchemy import String, bindparam, exc
 from sqlmodel import col, delete, func, insert, or_, select, update
 
 from ..errors import UnavailableError
@@ -34,6 +34,28 @@ from .shore import Work
 FINDINGS = TypeAdapter(list[Finding])
 UNSETTLED_S = LAST_S - 1  # what figures rest on while any later evidence can still change them
 
+_SHIP = bindparam("ship_id", type_=String)
+_HIGHEST = select(
+    select(func.max(Change.number)).where(Change.ship_id == _SHIP).scalar_subquery(),
+    select(func.max(LedgerEntry.number)).where(LedgerEntry.ship_id == _SHIP).scalar_subquery(),
+)
+_RECORDS = select(Gateway.id, Gateway.last_seq).where(Gateway.ship_id == _SHIP)
+# Adding nothing keeps SQLite from walking the index of times, which would take in every batch.
+_FIRST_NEW_S = select(func.min(col(Batch.first_time_s) + 0)).where(
+    Batch.gateway_id == bindparam("gateway_id"), Batch.last_seq > bindparam("known_seq")
+)
+_STORED_BASIS = select(CheckpointBasis.content).where(CheckpointBasis.ship_id == _SHIP)
+_OWN, _AT_S = col(Checkpoint.ship_id) == _SHIP, col(Checkpoint.at_s)
+_CUTS = select(_AT_S, Checkpoint.rests_until_s).where(_OWN).order_by(_AT_S)
+_LAST_CUT_S = select(func.coalesce(func.max(_AT_S), -1)).where(_OWN)
+_BETWEEN = (_OWN, _AT_S.between(bindparam("first_s"), bindparam("last_s")))
+_COLUMNS = {
+    "listed": select(Checkpoint.listed).where(*_BETWEEN).order_by(_AT_S),
+    "findings": select(Checkpoint.findings).where(*_BETWEEN, Checkpoint.findings != "[]").order_by(_AT_S),
+    "opening": select(Checkpoint.opening).where(*_BETWEEN).order_by(_AT_S),
+    "stint": select(Checkpoint.stint).where(*_BETWEEN).order_by(_AT_S),
+}
+
 _log = logging.getLogger(__name__)
 
 
@@ -51,16 +73,13 @@ def _basis(work: Work, ship: ShipDescription, publications: Sequence[Publication
         for tank in ship.tanks
     ]
     undated = repr((release_mark(), ship.model_dump_json(exclude={"name", "imo"}), first))
-    session = work.session
+    change, entry = work.read(_HIGHEST, ship_id=ship.id).one()
     return Basis(
         undated=hashlib.sha256(undated.encode()).hexdigest(),
         packs={publication.version: publication.effective_from_s for publication in publications},
-        change=session.exec(select(func.max(Change.number)).where(Change.ship_id == ship.id)).one() or 0,
-        entry=session.exec(select(func.max(LedgerEntry.number)).where(LedgerEntry.ship_id == ship.id)).one()
-        or 0,
-        records=dict(
-            session.exec(select(Gateway.id, Gateway.last_seq).where(Gateway.ship_id == ship.id)).all()
-        ),
+        change=change or 0,
+        entry=entry or 0,
+        records=dict(work.read(_RECORDS, ship_id=ship.id).all()),
     )
 
 
@@ -73,11 +92,7 @@ def _changed_s(work: Work, ship_id: str, then: Basis, now: Basis) -> Iterator[in
     yield from (from_s for _, from_s in then.packs.items() ^ now.packs.items())
     for gateway, seq in now.records.items():
         if seq > (known := then.records.get(gateway, 0)):
-            # Adding nothing keeps SQLite from walking the index of times, which would take in every batch.
-            first = func.min(col(Batch.first_time_s) + 0)
-            yield work.session.exec(
-                select(first).where(Batch.gateway_id == gateway, Batch.last_seq > known)
-            ).one()
+            yield work.read(_FIRST_NEW_S, gateway_id=gateway, known_seq=known).scalar()
     if now.change > then.change:
         revising = or_(col(Change.action).startswith("correct "), col(Change.action).startswith("withdraw "))
         details = select(Change.detail).where(
@@ -108,10 +123,7 @@ class Checkpoints:
 
     def __init__(self, work: Work, ship: ShipDescription, publications: Sequence[Publication]) -> None:
         self._work, self._ship_id, self.basis = work, ship.id, _basis(work, ship, publications)
-        self._own = col(Checkpoint.ship_id) == ship.id
-        self._stored = work.session.exec(
-            select(CheckpointBasis.content).where(CheckpointBasis.ship_id == ship.id)
-        ).first()
+        self._stored = work.read(_STORED_BASIS, ship_id=ship.id).scalar()
         self._added: list[Checkpoint] = []
         self._kept = 0  # of those added
         self._given_up = False  # once storing has failed
@@ -119,12 +131,8 @@ class Checkpoints:
         changed_s = 0
         if self._stored:
             changed_s = first_change_s(work, ship.id, Basis.model_validate_json(self._stored), self.basis)
-            rows = work.session.exec(
-                select(Checkpoint.at_s, Checkpoint.rests_until_s)
-                .where(self._own)
-                .order_by(col(Checkpoint.at_s))
-            )
-            self._rests_s = dict(takewhile(lambda row: row[1] < changed_s, rows.all()))
+            cuts = work.read(_CUTS, ship_id=ship.id).all()
+            self._rests_s = dict(takewhile(lambda cut: cut[1] < changed_s, cuts))
         self.times_s = list(self._rests_s)
         self._held_until_s = self.times_s[-1] if self.times_s else -1
         self.figures = KeptFigures(work, ship.id, changed_s, self.rests_until_s)
@@ -140,11 +148,9 @@ class Checkpoints:
         return self.times_s[index - 1] if index else None
 
     def _column(self, name: str, first_s: int, last_s: int) -> list[str]:
-        span = col(Checkpoint.at_s).between(first_s, min(last_s, self._held_until_s))
-        query = select(getattr(Checkpoint, name)).where(self._own, span).order_by(col(Checkpoint.at_s))
-        query = query.where(Checkpoint.findings != "[]") if name == "findings" else query
-        added = [getattr(row, name) for row in self._added if first_s <= row.at_s <= last_s]
-        return [*self._work.session.exec(query), *added]
+        span_s = {"first_s": first_s, "last_s": min(last_s, self._held_until_s)}
+        stored = self._work.read(_COLUMNS[name], ship_id=self._ship_id, **span_s).scalars()
+        return [*stored, *(getattr(row, name) for row in self._added if first_s <= row.at_s <= last_s)]
 
     def opening(self, at_s: int) -> Opening:
         """The state at one of `times_s`."""
@@ -189,14 +195,14 @@ class Checkpoints:
             return first_change_s(work, self._ship_id, self.basis, Basis.model_validate_json(stored))
         elif stored != content:
             connection.execute(update(CheckpointBasis).where(own).values(content=content))
-            void = col(Checkpoint.at_s) > self._held_until_s
-            connection.execute(delete(Checkpoint).where(self._own, void))
+            void = delete(Checkpoint).where(_OWN, col(Checkpoint.at_s) > self._held_until_s)
+            connection.execute(void, {"ship_id": self._ship_id})
             self.figures.remove_void(connection)
         return LAST_S
 
     def _store(self, work: Work) -> None:
         connection, holds_until_s = work.session.connection(), self._claim_basis(work)
-        last_s = connection.scalar(select(func.coalesce(func.max(Checkpoint.at_s), -1)).where(self._own))
+        last_s = connection.scalar(_LAST_CUT_S, {"ship_id": self._ship_id})
         if last_s is not None and last_s >= self._held_until_s and (last_s < 0 or last_s in self._rests_s):
             following = (row for row in self._added if row.at_s > last_s)
             if rows := list(takewhile(lambda row: row.rests_until_s < holds_until_s, following)):

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from pydantic import BaseModel
+from sqlalchemy import bindparam
 from sqlmodel import col, delete, select
 
 from tankwake_tables import envelope, record
@@ -20,6 +21,12 @@ from .shore import Work
 
 SILENT_AFTER_S = 86_400
 ENROL, RETURN = "enrol gateway", "return gateway"  # actions in the log
+
+_OF_SHIP = (
+    select(Gateway)
+    .where(Gateway.ship_id == bindparam("ship_id"))
+    .order_by(col(Gateway.enrolled_s), col(Gateway.id))
+)
 
 Condition = Literal["well", "needs attention", "no report", "replaced", "revoked"]
 
@@ -164,10 +171,7 @@ def set_revoked(work: Work, ship_id: str, gateway_id: str, revoked: bool, reason
 
 
 def gateways_of(work: Work, ship_id: str) -> list[Gateway]:
-    query = (
-        select(Gateway).where(Gateway.ship_id == ship_id).order_by(col(Gateway.enrolled_s), col(Gateway.id))
-    )
-    return list(work.session.exec(query))
+    return list(work.session.exec(_OF_SHIP, params={"ship_id": ship_id}))
 
 
 def gateway_states(work: Work, ship_id: str) -> list[GatewayState]:

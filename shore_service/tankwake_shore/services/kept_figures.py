@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, ValidationError
-from sqlalchemy import Connection
+from sqlalchemy import Connection, bindparam
 from sqlmodel import col, delete, insert, select
 
 from ..storage.models.checkpoints import KeptFiguresRow as Row
@@ -19,6 +19,12 @@ Period = tuple[int | None, int | None]  # an end of None is open
 Asked = TypeVar("Asked", bound=Period)
 
 _AT_ONCE = 500  # periods that one query names
+_HOLDING = select(Row.period, Row.inputs, Row.content).where(
+    Row.ship_id == bindparam("ship_id"),
+    Row.kind == bindparam("kind"),
+    col(Row.rests_until_s) + 0 < bindparam("changed_s"),
+    col(Row.period).in_(bindparam("periods")),
+)
 
 _log = logging.getLogger(__name__)
 
@@ -55,13 +61,14 @@ class KeptFigures:
     def get(self, kind: Kind[Model], inputs: Mapping[Asked, object]) -> dict[Asked, Model]:
         """Those of the periods whose figures are stored, and still hold."""
         periods, figures = {_name(period): period for period in inputs}, {}
-        query = select(Row.period, Row.inputs, Row.content).where(
-            Row.ship_id == self._ship_id, Row.kind == kind.name, col(Row.rests_until_s) + 0 < self._changed_s
+        names, own = (
+            list(periods),
+            {"ship_id": self._ship_id, "kind": kind.name, "changed_s": self._changed_s},
         )
-        names = list(periods)
         for first in range(0, len(names), _AT_ONCE):
-            some = query.where(col(Row.period).in_(names[first : first + _AT_ONCE]))
-            for name, digest, content in self._work.session.exec(some):
+            for name, digest, content in self._work.read(
+                _HOLDING, periods=names[first : first + _AT_ONCE], **own
+            ):
                 if digest != _digest(inputs[periods[name]]):
                     continue
                 try:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
+from sqlalchemy import bindparam
 from sqlmodel import func, select
 
 from ..audit.readings import listed_times_s
@@ -15,12 +16,11 @@ from ..ledger.opening import LEAD_S
 from ..ledger.report import period_of
 from ..ledger.stints import stint_of
 from ..storage.models.checkpoints import Checkpoint
-from ..storage.models.gateways import Batch
+from ..storage.models.gateways import Batch, Gateway
 from ..storage.models.ledger import LedgerEntry
 from ..times import LAST_S
 from .checkpoints import FINDINGS, Checkpoints
 from .entry_register import ENTRY_REGISTER
-from .gateways import gateways_of
 from .packs import publications_of
 from .readings import load_scans
 from .ships import get_ship
@@ -28,6 +28,21 @@ from .shore import Work
 
 DAY_S = 86_400
 AT_ONCE_S = 60 * DAY_S  # of evidence, while checkpoints or figures are made
+
+_DATED = (LedgerEntry.ship_id == bindparam("ship_id"), LedgerEntry.last_s < LAST_S)
+# Each extreme is a query of its own, which reads one end of an index.
+_ENTERED_S = select(
+    select(func.min(LedgerEntry.last_s)).where(*_DATED).scalar_subquery(),
+    select(func.max(LedgerEntry.last_s)).where(*_DATED).scalar_subquery(),
+)
+_SCANNED_S = (
+    select(
+        select(func.min(Batch.last_time_s)).where(Batch.gateway_id == Gateway.id).scalar_subquery(),
+        select(func.max(Batch.last_time_s)).where(Batch.gateway_id == Gateway.id).scalar_subquery(),
+    )
+    .select_from(Gateway)
+    .where(Gateway.ship_id == bindparam("ship_id"))
+)
 
 
 @dataclass(frozen=True)
@@ -55,15 +70,11 @@ class Loader:
     @cached_property
     def dated_s(self) -> tuple[int, int]:
         """About when the evidence begins and ends, by the database's indexes."""
-        session, own = self.work.session, (LedgerEntry.ship_id == self.ship.id, LedgerEntry.last_s < LAST_S)
-        queries = [select(extreme(LedgerEntry.last_s)).where(*own) for extreme in (func.min, func.max)]
-        for gateway in gateways_of(self.work, self.ship.id):
-            queries += [
-                select(extreme(Batch.last_time_s)).where(Batch.gateway_id == gateway.id)
-                for extreme in (func.min, func.max)
-            ]
-        extremes = session.execute(select(*(query.scalar_subquery() for query in queries))).one()
-        times_s = [time_s for time_s in extremes if time_s is not None] or [0]
+        spans_s = (
+            *self.work.read(_ENTERED_S, ship_id=self.ship.id),
+            *self.work.read(_SCANNED_S, ship_id=self.ship.id),
+        )
+        times_s = [time_s for span_s in spans_s for time_s in span_s if time_s is not None] or [0]
         return min(times_s), min(max(times_s), self.work.now_s + DAY_S)
 
     def _load(self, cut_s: int | None, until_s: int | None, more_fuels: Collection[str] = ()) -> Evidence:

@@ -1,5 +1,6 @@
 """A ship's own values for factors, each with its reason."""
 
+from sqlalchemy import bindparam
 from sqlmodel import select
 
 from ..emissions.factor_sets import Factor
@@ -15,6 +16,8 @@ from .shore import Work
 _NEAR = (0.75, 1.25)
 _FAR = (0.125, 8)
 
+_OF_SHIP = select(FactorOverride).where(FactorOverride.ship_id == bindparam("ship_id"))
+
 
 class UnusualFactorError(InputError):
     """An override lies so far from the published value that it must be confirmed."""
@@ -27,7 +30,7 @@ class StoredOverride(Override):
 
 def overrides_of(work: Work, ship_id: str) -> list[StoredOverride]:
     get_ship(work, ship_id)
-    rows = work.session.exec(select(FactorOverride).where(FactorOverride.ship_id == ship_id))
+    rows = work.session.exec(_OF_SHIP, params={"ship_id": ship_id})
     return [
         StoredOverride(
             key=row.key,

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from pydantic import BaseModel
-from sqlmodel import select
+from sqlalchemy import String, bindparam
+from sqlmodel import col, select
 
 from tankwake_tables import manifest
 
@@ -17,12 +18,23 @@ from ..storage.models.packs import Pack, PackPart, TableVersion
 from ..times import iso
 from .changes import checked_reason, log_change
 from .gateways import gateways_of
-from .pack_queue import Entry, Queue, stored_packs, table_versions_of
+from .pack_queue import Entry, Queue, table_versions_of
 from .ships import parsed_ship
 from .shore import Work
 from .table_versions import FROM_SHIP_FILE, add_version, get_version, lookup_of, table_of
 
 Status = Literal["scheduled", "published", "delivered", "active", "superseded", "withdrawn"]
+
+_SHIP = bindparam("ship_id", type_=String)
+_TABLES = select(TableVersion.tank_number, TableVersion.version, TableVersion.content).where(
+    TableVersion.ship_id == _SHIP
+)
+_PARTS = select(PackPart.digest, PackPart.content).where(PackPart.ship_id == _SHIP)
+_DUE = (
+    select(Pack)
+    .where(Pack.ship_id == _SHIP, Pack.fate == "", Pack.due_s <= bindparam("now_s"))
+    .order_by(col(Pack.version))
+)
 
 
 class PackState(BaseModel):
@@ -37,14 +49,10 @@ class PackState(BaseModel):
 
 def publications_of(work: Work, ship_id: str) -> list[Publication]:
     """The packs that are due, as they were stored."""
-    session = work.session
-    tables = select(TableVersion.tank_number, TableVersion.version, TableVersion.content)
     contents = {
-        (number, version): content
-        for number, version, content in session.exec(tables.where(TableVersion.ship_id == ship_id))
+        (number, version): content for number, version, content in work.read(_TABLES, ship_id=ship_id)
     }
-    stored = session.exec(select(PackPart.digest, PackPart.content).where(PackPart.ship_id == ship_id))
-    parts = {bytes.fromhex(digest): content for digest, content in stored}
+    parts = {bytes.fromhex(digest): content for digest, content in work.read(_PARTS, ship_id=ship_id)}
     return [
         Publication(
             pack.version,
@@ -56,8 +64,7 @@ def publications_of(work: Work, ship_id: str) -> list[Publication]:
             },
             BuiltPack(pack.body, {digest: parts[digest] for digest in manifest.decode(pack.body).parts()}),
         )
-        for pack in stored_packs(work, ship_id)
-        if not pack.fate and pack.due_s <= work.now_s
+        for pack in work.session.exec(_DUE, params={"ship_id": ship_id, "now_s": work.now_s})
     ]
 
 

@@ -1,13 +1,13 @@
 """Numbered things that people enter, correct and withdraw. Every revision is kept and logged."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, Protocol, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, true
+from sqlalchemy import ColumnElement, Select, bindparam, true
 from sqlalchemy.orm import aliased
 from sqlmodel import col, func, insert, select
 
@@ -129,16 +129,25 @@ class Register(Generic[R, C]):
         )
         return ~col(table.withdrawn) & ~revised.exists()
 
-    def _in_force_where(self, work: Work, ship_id: str, *conditions: ColumnElement[bool]) -> dict[int, C]:
+    @cached_property
+    def _in_force(self) -> "Select[int, str]":
         table = self.table
-        query = select(table.number, table.content).where(table.ship_id == ship_id, self._holds, *conditions)
-        return {number: self.parse(text) for number, text in sorted(work.session.exec(query))}
+        return select(table.number, table.content).where(table.ship_id == bindparam("ship_id"), self._holds)
+
+    @cached_property
+    def _touching(self) -> "Select[int, str]":
+        last_s, first_s = col(self.table.last_s), col(self.table.first_s)
+        return self._in_force.where(last_s >= bindparam("from_s"), first_s <= bindparam("until_s"))
+
+    def _parsed(self, rows: Iterable[tuple[int, str]]) -> dict[int, C]:
+        return {number: self.parse(text) for number, text in sorted(rows)}
+
+    def _in_force_where(self, work: Work, ship_id: str, *conditions: ColumnElement[bool]) -> dict[int, C]:
+        return self._parsed(work.read(self._in_force.where(*conditions), ship_id=ship_id))
 
     def touching(self, work: Work, ship_id: str, from_s: int = 0, until_s: int = LAST_S) -> dict[int, C]:
         """Those in force that speak of any time in the span, by number."""
-        return self._in_force_where(
-            work, ship_id, col(self.table.last_s) >= from_s, col(self.table.first_s) <= until_s
-        )
+        return self._parsed(work.read(self._touching, ship_id=ship_id, from_s=from_s, until_s=until_s))
 
     def numbered(self, work: Work, ship_id: str, numbers: Collection[int]) -> dict[int, C]:
         """Those of the numbers that are in force."""

@@ -8,9 +8,10 @@ import json
 import logging
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from pydantic import BaseModel, TypeAdapter
-from sqlalchemy import exc
+from sqlalchemy import bindparam, exc
 from sqlmodel import col, delete, insert, select
 
 from ..audit.contents import CLOSE, REVISE
@@ -37,6 +38,10 @@ CONCERNS = TypeAdapter(list[Concern])
 # What the log's lines are about, where they change dated evidence or no figure at all.
 _DATED_BY_BOOKS = {*KINDS, "pack", "back table", "table draft", "gateway"}
 
+_PERIODS = select(PeriodRevision.period, PeriodRevision.start_s, PeriodRevision.end_s).where(
+    PeriodRevision.ship_id == bindparam("ship_id")
+)
+
 _log = logging.getLogger(__name__)
 
 
@@ -48,6 +53,22 @@ class YearBasis(BaseModel):
     rests_until_s: int  # a change to any evidence dated up to then voids it
     spans_s: tuple[int, int]  # the year, widened to its closed periods
     has_closed: bool
+
+
+class StoredYear(NamedTuple):
+    """The columns of a `ShipYear`, which a summary carries on every hour."""
+
+    year: int
+    made_s: int
+    due_s: int | None
+    basis: str
+    figures: str
+    concerns: str
+
+
+_OWN = col(ShipYear.ship_id) == bindparam("ship_id")
+_YEARS = select(*(getattr(ShipYear, name) for name in StoredYear._fields)).where(_OWN)
+_REMOVAL, _INSERTION = delete(ShipYear).where(_OWN), insert(ShipYear)
 
 
 class _Renewal:
@@ -63,8 +84,7 @@ class _Renewal:
 
     @cached_property
     def periods_s(self) -> dict[int, tuple[int, int]]:
-        columns = select(PeriodRevision.period, PeriodRevision.start_s, PeriodRevision.end_s)
-        rows = self.work.session.exec(columns.where(PeriodRevision.ship_id == self.ship_id))
+        rows = self.work.read(_PERIODS, ship_id=self.ship_id)
         return {period: (start_s, end_s) for period, start_s, end_s in sorted(rows)}
 
     def _changed_s(self, then: Basis) -> int:
@@ -108,18 +128,18 @@ class _Renewal:
             first_s <= end_s and last_s >= start_s for first_s, last_s in self._logged_spans_s(then)
         )
 
-    def carried(self, row: ShipYear, scans_may_wait: bool) -> ShipYear | None:
+    def carried(self, row: StoredYear, scans_may_wait: bool) -> StoredYear | None:
         """The stored year as it can be kept, or None if it must be worked out again."""
         then = YearBasis.model_validate_json(row.basis)
         if self._is_changed_by_hand(then):
             return None
         if (changed_s := self._changed_s(then.books)) > then.rests_until_s:
             basis = then.model_copy(update={"books": self.books}).model_dump_json()
-            return ShipYear.model_validate(row, update={"basis": basis, "due_s": None})
+            return row._replace(basis=basis, due_s=None)
         due_s = row.made_s + SCANS_WAIT_S
         carry_on = then.read_until_s <= changed_s and self.read_until_s < then.read_until_s + SCANS_WAIT_S
         if scans_may_wait and carry_on and self.work.now_s < due_s:
-            return ShipYear.model_validate(row, update={"due_s": due_s})
+            return row._replace(due_s=due_s)
         return None
 
     def _closed_period(self, period: int) -> ClosedPeriod:
@@ -143,7 +163,7 @@ class _Renewal:
         concerns = [*(compliance_concerns(report) if report.years else before), *period_concerns(closed)]
         return year_figures(year, report, history.report(report.start, report.end).quality, closed), concerns
 
-    def made(self, year: int, stored: ShipYear | None) -> ShipYear:
+    def made(self, year: int, stored: StoredYear | None) -> StoredYear:
         """The year worked out anew. If that fails it has no figures, and says why."""
         start_s, end_s, rests_until_s = new_year_s(year), new_year_s(year + 1), UNSETTLED_S
         periods = {
@@ -174,17 +194,17 @@ class _Renewal:
             spans_s=(min(times_s), max(times_s)),
             has_closed=bool(periods),
         )
-        return ShipYear(
-            ship_id=self.ship_id,
+        return StoredYear(
             year=year,
             made_s=self.work.now_s,
+            due_s=None,
             basis=basis.model_dump_json(),
             figures=figures.model_dump_json(),
             concerns=CONCERNS.dump_json(concerns).decode(),
         )
 
 
-def renewed_years(history: History, stored: Sequence[ShipYear], scans_may_wait: bool) -> list[ShipYear]:
+def renewed_years(history: History, stored: Sequence[StoredYear], scans_may_wait: bool) -> list[StoredYear]:
     """Every year in which the ship has readings or a closed period: kept where it holds, or else made."""
     renewal, before = _Renewal(history), {row.year: row for row in stored}
     kept = {year: renewal.carried(row, scans_may_wait) for year, row in before.items()}
@@ -201,14 +221,14 @@ def renewed_years(history: History, stored: Sequence[ShipYear], scans_may_wait: 
     return [kept.get(year) or renewal.made(year, before.get(year)) for year in sorted(years)]
 
 
-def stored_years(work: Work, ship_id: str) -> list[ShipYear]:
+def stored_years(work: Work, ship_id: str) -> list[StoredYear]:
     """As they were last written, whether or not they still hold."""
-    return list(work.session.exec(select(ShipYear).where(ShipYear.ship_id == ship_id)))
+    return [StoredYear(*row) for row in work.read(_YEARS, ship_id=ship_id)]
 
 
-def store_years(work: Work, ship_id: str, years: Sequence[ShipYear]) -> None:
+def store_years(work: Work, ship_id: str, years: Sequence[StoredYear]) -> None:
     """Replace all of the ship's."""
     connection = work.session.connection()
-    connection.execute(delete(ShipYear).where(col(ShipYear.ship_id) == ship_id))
+    connection.execute(_REMOVAL, {"ship_id": ship_id})
     if years:
-        connection.execute(insert(ShipYear), [year.model_dump() for year in years])
+        connection.execute(_INSERTION, [{"ship_id": ship_id, **year._asdict()} for year in years])

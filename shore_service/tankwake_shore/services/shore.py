@@ -7,8 +7,9 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVarTuple
 
-from sqlalchemy import URL, Engine, exc
+from sqlalchemy import URL, Engine, Result, Select, exc
 from sqlmodel import Session, col, select
 
 from tankwake_tables import envelope
@@ -21,6 +22,8 @@ from ..storage.models.ships import Change
 ROTATION = "rotate shore key"  # in the service's log
 _READ_ONLY = "25006"  # as a PostgreSQL standby answers, or a hosted one whose disk is full
 
+Columns = TypeVarTuple("Columns")
+
 
 @dataclass(frozen=True)
 class Work:
@@ -32,6 +35,14 @@ class Work:
     actor: str
     # Opens a short transaction beside one that only reads, in which to keep what is derived.
     aside: "Callable[[], AbstractContextManager[Work]] | None" = None
+
+    def read(self, query: "Select[*Columns]", **values: object) -> "Result[*Columns]":
+        """Run a query for columns that was built once, with a value for each of its `bindparam`s.
+
+        Building a query and passing it through the session take six times as long as a read by an index.
+        """
+        self.session.flush()
+        return self.session.connection().execute(query, values)
 
 
 @contextmanager

@@ -9,7 +9,8 @@ import time
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
 
-from sqlmodel import col, func, select
+from sqlalchemy import bindparam
+from sqlmodel import col, func, insert, select, update
 
 from ..errors import ShoreError, UnavailableError
 from ..fleet.concerns import Concern
@@ -34,6 +35,8 @@ CLAIM_S = 120  # a ship that was taken on and not finished is left alone at leas
 _POLL_S = 3
 _REST = 3  # after each ship, times as long as it took: requests keep three quarters of the process
 _ACTOR = "summaries"
+_SETTINGS = select(Summary.settings).where(Summary.ship_id == bindparam("ship_id"))
+_RENEWAL = update(Summary).where(col(Summary.ship_id) == bindparam("renewed"))
 
 _log = logging.getLogger(__name__)
 
@@ -91,12 +94,6 @@ def due_ships(work: Work, ship_ids: Collection[str] | None = None) -> list[str]:
     return [ship_id for *_, ship_id in sorted(due)]
 
 
-def _row(work: Work, ship_id: str) -> Summary:
-    row = work.session.get(Summary, ship_id) or Summary(ship_id=ship_id, tried_s=work.now_s)
-    work.session.add(row)
-    return row
-
-
 def refresh(shore: Shore, ship_id: str, scans_may_wait: bool = True) -> str:
     """Make one ship's summary now, and those of her years that are due.
 
@@ -106,7 +103,7 @@ def refresh(shore: Shore, ship_id: str, scans_may_wait: bool = True) -> str:
     with shore.reading() as work:
         get_ship(work, ship_id)
         made_s, basis = work.now_s, bases_of(work, [ship_id])[ship_id]
-        before = work.session.exec(select(Summary.settings).where(Summary.ship_id == ship_id)).first()
+        before = work.read(_SETTINGS, ship_id=ship_id).scalar()
         stored = stored_years(work, ship_id) if basis.same_release(before or "") else []
         try:
             history = History(work, ship_id)
@@ -116,9 +113,16 @@ def refresh(shore: Shore, ship_id: str, scans_may_wait: bool = True) -> str:
         except ShoreError as error:
             content, failure = None, str(error)
     with shore.writing(_ACTOR) as work:
-        row = _row(work, ship_id)
-        row.made_s = row.tried_s = made_s
-        row.settings, row.records, row.content, row.failure = *basis, content, failure
+        columns = {
+            "made_s": made_s,
+            "tried_s": made_s,
+            "content": content,
+            "failure": failure,
+            **basis._asdict(),
+        }
+        connection = work.session.connection()
+        if not connection.execute(_RENEWAL, {"renewed": ship_id, **columns}).rowcount:
+            connection.execute(insert(Summary), {"ship_id": ship_id, **columns})
         store_years(work, ship_id, years)
     return failure
 
@@ -146,7 +150,8 @@ def _claim(shore: Shore, ship_id: str) -> bool:
     with shore.writing(_ACTOR) as work:
         if not due_ships(work, [ship_id]):
             return False
-        row = _row(work, ship_id)
+        row = work.session.get(Summary, ship_id) or Summary(ship_id=ship_id, tried_s=work.now_s)
+        work.session.add(row)
         # A claim shows as a try after the last summary, even within that summary's second.
         row.tried_s = work.now_s
         if row.made_s is not None:
