@@ -70,6 +70,20 @@ def test_supply_less_return_for_any_interval_and_its_uncertainty():
     assert by_consumer_t(ship, at(-1), at(5)) is by_consumer_t(ship, at(5), at(11)) is None
 
 
+def test_scans_of_meters_alone_outlast_a_change_to_the_rest_of_the_evidence():
+    records = []
+    for hour in range(11):
+        read = record.decode(scan(hour + 1, at(hour), [4000, 1000, 2000]))
+        read.meters.append((1, record.MASS_TOTAL, 950_000 * hour, None, None))
+        if hour % 2:
+            read.readings.clear()
+        records.append(record.encode(read))
+    ship = replace(metered([0, 950]), scans=unpack([Run("first", b"".join(records))]))
+    again = replace(ship, entries={})
+    assert (len(again.scans), len(again.all_scans)) == (len(ship.scans), len(ship.all_scans)) == (6, 11)
+    assert len(replace(ship, scans=ship.all_scans.select(ship.all_scans.time_s < at(4))).all_scans) == 4
+
+
 def test_a_ship_without_meters_or_without_their_readings():
     plain = evidence([[4000, 1000, 2000]] * 3)
     assert by_consumer_t(plain, at(0), at(2)) is None

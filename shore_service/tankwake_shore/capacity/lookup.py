@@ -28,10 +28,21 @@ class Volume:
     flags: Ints
 
 
-def _place(axis: Floats, at: Floats) -> tuple[Ints, Floats, Floats]:
-    index = axis[1:-1].searchsorted(at, side="right")
-    step = (axis[1:] - axis[:-1])[index]
-    return index, (at - axis[index]) / step, step
+class _Axis:
+    """The levels, trims or lists of a grid."""
+
+    def __init__(self, values: Floats) -> None:
+        self._values, self._inner, self._steps = values, values[1:-1], np.diff(values)
+        self._lowest, self._highest = float(values[0]) - _SLACK, float(values[-1]) + _SLACK
+
+    def covers(self, at: Floats) -> Mask:
+        return (at >= self._lowest) & (at <= self._highest)
+
+    def place(self, at: Floats) -> tuple[Ints, Floats, Floats]:
+        """The step that each value lies in, how far along it, and its length."""
+        index = self._inner.searchsorted(at, side="right")
+        step = self._steps[index]
+        return index, (at - self._values[index]) / step, step
 
 
 class _Surface:
@@ -50,25 +61,31 @@ class _Surface:
         self.bases = values[:-1].ravel()
         self.rises = np.diff(values, axis=0).ravel()
         self.width = values.shape[1]
+        self._rows = _Axis(self.levels)
+        # Trim (0) and list (1), as far as the grid has them, each with the cells to its next column.
+        self._columns = [
+            (which, _Axis(axis), stride)
+            for which, (axis, stride) in enumerate(((self.trims, len(self.lists) or 1), (self.lists, 1)))
+            if len(axis)
+        ]
 
-    def covers(self, trim_m: Floats, list_deg: Floats) -> Mask:
-        inside = np.ones(trim_m.shape, dtype=bool)
-        for axis, at in ((self.trims, trim_m), (self.lists, list_deg)):
-            if len(axis):
-                inside &= (at >= axis[0] - _SLACK) & (at <= axis[-1] + _SLACK)
-        return inside
+    def covers(self, trim_m: Floats, list_deg: Floats) -> list[Mask]:
+        """For each of trim and list that the grid has, where it lies within the columns."""
+        return [axis.covers((trim_m, list_deg)[which]) for which, axis, _ in self._columns]
 
     def at(self, level_mm: Floats, trim_m: Floats, list_deg: Floats) -> list[Floats]:
         """The value, and its slopes by level, trim and list."""
-        row, up, _ = _place(self.levels, level_mm)
-        corners = [row * self.width]
-        axes = []
-        for axis, at, stride in ((self.trims, trim_m, len(self.lists) or 1), (self.lists, list_deg, 1)):
-            if len(axis):
-                column, along, step = _place(axis, at)
-                corners = [corner + (column + side) * stride for corner in corners for side in (0, 1)]
-                axes.append((along, step))
-        found = [[self.bases[cell] + self.rises[cell] * up, self.slopes[cell]] for cell in corners]
+        row, up, _ = self._rows.place(level_mm)
+        cell, corners, axes = row * self.width, [0], []
+        for which, axis, stride in self._columns:
+            column, along, step = axis.place((trim_m, list_deg)[which])
+            cell += column if stride == 1 else column * stride
+            corners = [corner + side for corner in corners for side in (0, stride)]
+            axes.append((along, step))
+        found = [
+            [self.bases[corner:][cell] + self.rises[corner:][cell] * up, self.slopes[corner:][cell]]
+            for corner in corners
+        ]
         for along, step in reversed(axes):
             found = [
                 [a + (b - a) * along for a, b in zip(low, high, strict=True)] + [(high[0] - low[0]) / step]
@@ -142,9 +159,11 @@ class TableLookup:
             """The surface at a level that itself depends on level, trim and list."""
             held = np.minimum(np.maximum(where[0], surface.levels[0]), surface.levels[-1])
             past = where[0] - held
-            inside[...] &= (past >= -self._under_mm - _SLACK) & (past <= self._over_mm + _SLACK)
-            inside[...] &= surface.covers(trim_m, list_deg)
-            edge[...] |= np.abs(past) > _SLACK
+            for covered in surface.covers(trim_m, list_deg):
+                inside[...] &= covered
+            if np.count_nonzero(past):
+                inside[...] &= (past >= -self._under_mm - _SLACK) & (past <= self._over_mm + _SLACK)
+                edge[...] |= np.abs(past) > _SLACK
             value, by_level, by_trim, by_list = surface.at(held, trim_m, list_deg)
             return [value, by_level * where[1], by_trim + by_level * where[2], by_list + by_level * where[3]]
 
@@ -156,6 +175,8 @@ class TableLookup:
         for surface in self._volumes[1:]:
             volume = [a + b for a, b in zip(volume, read(surface, level), strict=True)]
 
+        if inside.all():
+            return Volume(np.maximum(volume[0], 0), volume[1], volume[2], volume[3], edge * flags.TABLE_EDGE)
         blind = (self.needs_trim & np.isnan(trim_m)) | (self.needs_list & np.isnan(list_deg))
         found = np.where(
             blind, flags.NO_ATTITUDE, np.where(inside, edge * flags.TABLE_EDGE, flags.OUTSIDE_TABLE)

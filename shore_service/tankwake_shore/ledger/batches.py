@@ -101,14 +101,17 @@ Mix = dict[str, float]  # shares of the volume, by batch id; never changed once 
 def blend(parts: Iterable[tuple[Mix, float]]) -> Mix:
     """Of mixes and their volumes. Empty if there is no volume."""
     present = [(mix, m3) for mix, m3 in parts if m3 > 0 and mix]
-    if present and all(mix is present[0][0] for mix, _ in present):
-        return present[0][0]
-    volumes = {batch: share * m3 for mix, m3 in present[:1] for batch, share in mix.items()}
-    for mix, m3 in present[1:]:
+    if not present:
+        return {}
+    (first, first_m3), others = present[0], present[1:]
+    if not others or (others[0][0] is first and all(mix is first for mix, _ in others)):
+        return first
+    volumes = {batch: share * first_m3 for batch, share in first.items()}
+    for mix, m3 in others:
         for batch, share in mix.items():
             volumes[batch] = volumes.get(batch, 0.0) + share * m3
-    least_m3 = _TRACE * sum(volumes.values())
-    if min(volumes.values(), default=0) <= least_m3:
-        volumes = {batch: m3 for batch, m3 in volumes.items() if m3 > least_m3}
     total_m3 = sum(volumes.values())
+    if min(volumes.values()) <= (least_m3 := _TRACE * total_m3):
+        volumes = {batch: m3 for batch, m3 in volumes.items() if m3 > least_m3}
+        total_m3 = sum(volumes.values())
     return {batch: m3 / total_m3 for batch, m3 in volumes.items()}

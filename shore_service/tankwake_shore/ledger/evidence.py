@@ -49,12 +49,14 @@ class Evidence:
     entries: Mapping[int, Entry] = field(default_factory=dict)  # those in force, by number
     opening: Opening | None = None
     more_fuels: Collection[str] = ()  # to keep a book for, though no tank holds them in this stretch
-    all_scans: Scans = field(init=False)  # with those of meters alone, which take no stock
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "all_scans", self.scans)
-        if self.scans.meters:
-            object.__setattr__(self, "scans", self.scans.select(self.scans.rows["tank_count"] > 0))
+        object.__setattr__(self, "scans", self.scans.of_tanks())
+
+    @property
+    def all_scans(self) -> Scans:
+        """With those of meters alone, which take no stock."""
+        return self.scans if self.scans.with_meters_alone is None else self.scans.with_meters_alone
 
     @cached_property
     def current_entries(self) -> dict[int, Entry]:

@@ -14,7 +14,7 @@ from ..metrology.budget import RECTANGULAR
 from ..metrology.fuel import Fuel
 from ..metrology.propagation import Source, Term
 from ..packs.history import PublishedTable
-from ..readings.unpack import Scans, in_units
+from ..readings.unpack import Scans
 from ..ships.description import ShipDescription
 from .carrying import REACH_BACK_S, Level, Move, bridge, carried_until_s
 from .entries import Delivery, Entry, Movement, Sounding, is_pumped
@@ -93,8 +93,7 @@ class HandReader:
         for (_, number, sounding), round_s, moment in zip(mine, rounds_s, moments, strict=True):
             attitude = NO_ATTITUDE
             if line.scan[moment] >= 0:
-                row = self._scans.rows[line.scan[moment : moment + 1]]
-                attitude = (in_units(row["trim_mm"], 1000)[0], in_units(row["list_mdeg"], 1000)[0])
+                attitude = (self._scans.trim_m[line.scan[moment]], self._scans.list_deg[line.scan[moment]])
             readings[number] = HandReading(
                 round_s, [Weighing(Taken(number, sounding, attitude), round_s, moment)]
             )

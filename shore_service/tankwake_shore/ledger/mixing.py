@@ -31,14 +31,11 @@ class TankMix:
         self.series = series
         self.moments = [0]
         self.mixes: list[Mix] = [series.state.mix if series.state else {series.first_batch.id: 1.0}]
+        self.now = self.mixes[0]
         self.held_m3 = series.state.held_m3 if series.state else None  # as last taken account of
         self.held_at_cuts_m3: dict[int, float | None] = {}  # by moment
         self._before: Ints = np.zeros(0, dtype=np.int64)
         self._weight: Floats = np.zeros(0)
-
-    @property
-    def now(self) -> Mix:
-        return self.mixes[-1]
 
     def become(self, mix: Mix, since: int, moment: int) -> None:
         if not mix or mix == self.now:
@@ -49,30 +46,39 @@ class TankMix:
         if self.moments[-1] < moment:
             self.moments.append(moment)
             self.mixes.append(mix)
-        self.mixes[-1] = mix
+        self.now = self.mixes[-1] = mix
 
     def finish(self) -> None:
         """Between two known mixes, a tank that fills changes with its volume, and any other with time."""
         time_s, m3, known = self.series.time_s, self.series.base_m3, np.array(self.moments)
-        before = np.searchsorted(known, np.arange(len(time_s)), side="right") - 1
+        if len(known) == 1:
+            return
+        before = known.searchsorted(np.arange(len(time_s)), side="right") - 1
         first, last = known[before], known[np.minimum(before + 1, len(known) - 1)]
+        first_s, first_m3, last_m3 = time_s[first], m3[first], m3[last]
         with np.errstate(divide="ignore", invalid="ignore"):
-            by_time = (time_s - time_s[first]) / (time_s[last] - time_s[first])
-            by_volume = (1 - m3[first] / m3) / (1 - m3[first] / m3[last])
-        fills = (m3[last] > m3[first] * (1 + _WANDER)) & (self.series.tank.role == "storage")
+            by_time = (time_s - first_s) / (time_s[last] - first_s)
+            by_volume = (1 - first_m3 / m3) / (1 - first_m3 / last_m3)
+        fills = (last_m3 > first_m3 * (1 + _WANDER)) & (self.series.tank.role == "storage")
         weight = np.where(fills & np.isfinite(by_volume), by_volume, by_time)
-        self._before, self._weight = before, np.clip(np.where(np.isfinite(weight), weight, 0), 0, 1)
+        self._before, self._weight = before, np.where(np.isfinite(weight), weight, 0).clip(0, 1)
 
     def at(self, moment: int) -> Mix:
+        if len(self.mixes) == 1:
+            return self.now
         before, weight = int(self._before[moment]), float(self._weight[moment])
         return blend(zip(self.mixes[before : before + 2], (1 - weight, weight), strict=False))
 
     def along(self, of_batch: Mapping[str, float]) -> Floats:
         """A property that mixes by volume, at every moment."""
+        count = len(self.series.time_s)
         if not any(of_batch.values()):
-            return np.zeros(len(self._before))
+            return np.zeros(count)
         known = np.array([sum(map(mul, mix.values(), map(of_batch.__getitem__, mix))) for mix in self.mixes])
-        return np.asarray(known[self._before] + self._weight * np.diff(known, append=known[-1])[self._before])
+        if len(known) == 1:
+            return np.full(count, known[0])
+        changes = np.append(known[1:] - known[:-1], 0)
+        return np.asarray(known[self._before] + self._weight * changes[self._before])
 
 
 @dataclass
@@ -167,6 +173,10 @@ def _hand_over(old: list[TankMix], new: list[TankMix], since: int, moment: int) 
 
 def _book_step(burning: Burning, end_s: int, burnt: Mix, resting: Mix, arrivals_s: Mapping[str, int]) -> None:
     """No batch is burnt before the time at which its note says that it began to arrive."""
+    if burnt and not arrivals_s:
+        burning.mixes.append(burnt)
+        burning.edges_s.append(end_s)
+        return
     start_s, fallback = burning.edges_s[-1], resting or burning.up_to(burning.edges_s[-1])
     for edge_s in sorted({end_s, *(at_s for at_s in arrivals_s.values() if start_s < at_s < end_s)}):
         aboard = {batch: share for batch, share in burnt.items() if arrivals_s.get(batch, 0) < edge_s}

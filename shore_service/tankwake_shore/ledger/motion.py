@@ -44,7 +44,7 @@ class Motion:
     @classmethod
     def of(cls, scans: Scans, line: Timeline) -> "Motion":
         """From the scans."""
-        by_scan = in_units(scans.rows["trim_mm"], 1000), in_units(scans.rows["list_mdeg"], 1000)
+        by_scan = scans.trim_m, scans.list_deg
         return cls(
             *(
                 np.append(values, np.nan)[line.scan]

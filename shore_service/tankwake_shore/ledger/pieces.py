@@ -31,14 +31,19 @@ class Piece:
         stock, kg = made.stock, made.stock.budget.mass_kg
         standard = np.hypot(stock.budget.standard_kg, made.slosh_kg)
         base_m3 = kg / stock.state.weighing_kg_m3
-        return np.array((kg, standard, made.random_kg, base_m3, stock.volume_m3, made.temperature_c))
+        figures = np.array((kg, standard, made.random_kg, base_m3, stock.volume_m3, made.temperature_c))
+        figures.flags.writeable = False  # see `laid_out`
+        return figures
 
 
 def laid_out(pieces: Sequence[Piece], piece: Ints, offset: Ints) -> Floats:
-    """The rows of `Piece.figures` along a timeline; NaN where `piece` names none."""
+    """The rows of `Piece.figures` along a timeline; NaN where `piece` names none.
+
+    They may be a piece's own, so copy them before changing any.
+    """
     columns = [each.figures for each in pieces]
-    if len(columns) == 1 and np.array_equal(np.where(piece, -1, offset), np.arange(columns[0].shape[1])):
-        return columns[0].copy()
+    if len(columns) == 1 and not piece.any() and np.array_equal(offset, np.arange(columns[0].shape[1])):
+        return columns[0]
     starts = np.cumsum([0, *(figures.shape[1] for figures in columns)])
     every = np.concatenate([*columns, np.full((6, 1), np.nan)], axis=1)
     return every.take(np.where(piece < 0, -1, starts[piece] + offset), axis=1)

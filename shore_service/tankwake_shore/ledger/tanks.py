@@ -10,7 +10,7 @@ import numpy as np
 
 from tankwake_tables import flags, record
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints, Mask, as_slice
 from ..metrology.budget import RECTANGULAR
 from ..metrology.fuel import GAUGEABLE_CODES, Fuel, buoyancy_kg_m3, typical_fuel
 from ..metrology.gauging import Gauging
@@ -31,7 +31,7 @@ from .batches import Batch
 from .carrying import Move
 from .entries import Delivery, Entry, GaugeFault
 from .grades import Grading, gradings
-from .hand_readings import HandReader
+from .hand_readings import HandReader, HandReading
 from .instruments.ranges import overfills, under_sensor
 from .motion import Motion
 from .opening import Opening, TankState
@@ -52,6 +52,13 @@ class _Bound(NamedTuple):
     piece: int
     offsets: Ints
     shift_kg: Floats
+
+
+def _steps(starts_s: Sequence[int], time_s: Ints) -> Ints:
+    """At each time, which of the steps holds. The first begins at time 0."""
+    if len(starts_s) == 1:
+        return np.zeros(len(time_s), dtype=np.int64)
+    return np.searchsorted(starts_s, time_s, side="right") - 1
 
 
 class TankSeries:
@@ -92,9 +99,9 @@ class TankSeries:
             standing = Grading(opening.at, state.grade, declared)
             noted = [code for code, fuel in opening.fuels.items() if fuel.noted]
         self.gradings = gradings(tank, self.history, entries, described, standing, noted)
-        self.grading = np.searchsorted([one.from_s for one in self.gradings], line.time_s, side="right") - 1
+        self.grading = _steps([grading.from_s for grading in self.gradings], line.time_s)
         fitted_s, gauged = zip(*fittings(publications, tank), strict=True)
-        self.hand_kept = ~np.array(gauged)[np.searchsorted(fitted_s, line.time_s, side="right") - 1]
+        self.hand_kept = np.logical_not(gauged).take(_steps(fitted_s, line.time_s))
         self.flags = np.zeros(len(line), dtype=np.int64)
         self.disregarded = np.zeros(len(line), dtype=bool)
         self.refused: dict[int, str] = {}  # hand soundings that give no mass, and why
@@ -107,7 +114,7 @@ class TankSeries:
         self.shift_kg, self.doubt_kg, self.play_kg = (np.zeros(len(line)) for _ in range(3))
         self.moves: list[Move] = []
         # What the gauge said, flagged or not, and its scatter; see `instruments`, also for the next three.
-        self.level_mm, self.gauged_kg, self.scatter_kg = (np.full(len(line), np.nan) for _ in range(3))
+        self.level_mm, self.gauged_kg, self.scatter_kg = np.full((3, len(line)), np.nan)
         self.bounded, self.dry = (np.zeros(len(line), dtype=bool) for _ in range(2))
         self.overfills_s: list[tuple[int, int, int, float]] = []  # the rise, start and end, and the room left
         faults = (
@@ -116,9 +123,9 @@ class TankSeries:
         for start_s, end_s in (*((fault.start, fault.end) for fault in faults), *set_aside_s):
             self.disregarded |= (line.time_s >= start_s) & (line.time_s <= end_s)
         bounds = self._read_gauge(scans, line, motion)
-        self.hand_readings = HandReader(self, ship, scans, line, entries).read(
-            self.state.standing if self.state else None
-        )
+        self.hand_readings: list[HandReading] = []
+        if (sounded := self.state.standing if self.state else None) or line.sounded_s:
+            self.hand_readings = HandReader(self, ship, scans, line, entries).read(sounded)
         for bound in bounds:
             self._serve(bound)
         self.unread = self.left_out = np.zeros(len(line), dtype=bool)  # see `_leave_out`
@@ -172,7 +179,7 @@ class TankSeries:
 
     def graded(self, fuel: str) -> Mask:
         """Where the tank's grade is that fuel."""
-        return np.array([one.fuel == fuel for one in self.gradings])[self.grading]
+        return np.array([one.fuel == fuel for one in self.gradings]).take(self.grading)
 
     def fuel_held(self, moment: int) -> str | None:
         """The fuel of whose stock the tank is then a part."""
@@ -190,7 +197,7 @@ class TankSeries:
         """Take the readings that are only bounds out of the series, so that a sounding can go first."""
         piece, time_s, kg = len(self.pieces) - 1, self.time_s[moments], made.stock.budget.mass_kg
         dry = under_sensor(made)
-        if len(dry := dry[self.piece[moments[dry]] == piece]):
+        if len(dry) and len(dry := dry[self.piece[moments[dry]] == piece]):
             self.piece[moments[dry]] = -1
             yield _Bound(moments[dry], piece, dry, -kg[dry] / 2)
         for fill in overfills(made, time_s, self.flags[moments], motion.slosh_mm[moments]):
@@ -215,22 +222,22 @@ class TankSeries:
         if number not in scans.readings:
             return bounds
         motion = motion or Motion.of(scans, line)
-        readings, scanned = scans.readings[number], np.flatnonzero(line.scan >= 0)
-        self.flags[scanned] = readings["bits"].astype(np.int64) & record.FLAG_MASK & ~flags.COMPUTED
+        readings, scanned = scans.readings[number], line.scanned
+        self.flags[as_slice(scanned)] = readings["bits"] & (record.FLAG_MASK & ~flags.COMPUTED)
         starts_s = sorted({one.from_s for one in self.history} | {one.from_s for one in self.gradings})
-        edges = [*np.searchsorted(scans.time_s, starts_s).tolist(), len(scans)]
+        edges = [*scans.time_s.searchsorted(starts_s).tolist(), len(scans)]
         for from_s, first, end in zip(starts_s, edges, edges[1:], strict=False):
-            which, moments = np.arange(first, end), scanned[first:end]
-            stretch = self.stretch_at(from_s)
-            if first == end or stretch is None or self.grading_at(from_s).fuel not in GAUGEABLE_CODES:
-                self.flags[moments] |= flags.NO_TABLE
+            which, moments, count = slice(first, end), scanned[first:end], end - first
+            span, stretch = as_slice(moments), self.stretch_at(from_s)
+            if not count or stretch is None or self.grading_at(from_s).fuel not in GAUGEABLE_CODES:
+                self.flags[span] |= flags.NO_TABLE
                 continue
             tank = replace(stretch.tank, fuel=self.fuel_at(from_s))
             samples = np.maximum(scans.rows["samples"][which], 1).astype(np.float64)
-            samples = np.where(self.flags[moments] & flags.FEW_SAMPLES, 1, samples)
+            samples[self.flags[span] & flags.FEW_SAMPLES != 0] = 1
             value, celsius, trim_m, list_deg = raw_values(tank, scans, number, which)
             if tank.gauge.measures == "pressure":
-                value = value / np.nan_to_num(motion.gravity[moments], nan=1)
+                value = value / np.nan_to_num(motion.gravity[span], nan=1)
             made = Gauging(
                 self.tank.id,
                 tank,
@@ -241,34 +248,35 @@ class TankSeries:
                 trim_m,
                 list_deg,
                 readings["spread"][which] / per_unit(tank) / np.sqrt(samples),
-                np.full(len(which), tank.fuel.density_kg_m3),
-                np.full(len(which), tank.fuel.fame_pct, dtype=np.float64),
+                np.full(count, tank.fuel.density_kg_m3),
+                np.full(count, tank.fuel.fame_pct, dtype=np.float64),
             )
-            self.flags[moments] |= made.stock.flags
+            self.flags[span] |= made.stock.flags
             if valid_until := tank.table.source.certificate.valid_until:
-                expired = line.time_s[moments] // _DAY_S > valid_until.toordinal() - _EPOCH_DAY
-                self.flags[moments] |= expired * flags.TABLE_EXPIRED
-            usable = ~np.isnan(made.stock.budget.mass_kg) & ~self.disregarded[moments]
-            usable &= (self.flags[moments] & UNUSABLE == 0) & (scans.time_doubt_s[which] <= MAX_DOUBT_S)
-            self.piece[moments[usable]], self.offset[moments] = len(self.pieces), which - first
+                expired = line.time_s[span] // _DAY_S > valid_until.toordinal() - _EPOCH_DAY
+                self.flags[span] |= expired * flags.TABLE_EXPIRED
+            usable = ~(np.isnan(made.stock.budget.mass_kg) | self.disregarded[span])
+            usable &= (self.flags[span] & UNUSABLE == 0) & (scans.time_doubt_s[which] <= MAX_DOUBT_S)
+            self.piece[moments[usable]], self.offset[span] = len(self.pieces), np.arange(count)
             self.pieces.append(piece := Piece(made, moments))
-            heard = np.where(self.disregarded[moments], np.nan, 0)
-            self.level_mm[moments], self.gauged_kg[moments] = made.stock.sounding_mm, piece.figures[0] + heard
-            self.scatter_kg[moments] = piece.figures[2]
+            self.level_mm[span], self.scatter_kg[span] = made.stock.sounding_mm, piece.figures[2]
+            self.gauged_kg[span] = np.where(self.disregarded[span], np.nan, piece.figures[0])
             bounds += self._beyond_range(made, moments, motion)
         return bounds
 
     def _gather(self) -> None:
         """Lay the pieces' figures out along the timeline."""
+        self.by_hand: Mask = self.entry > 0
+        as_gauged = not (self.by_hand.any() or self.bounded.any())
         figures = laid_out(self.pieces, self.piece, self.offset)
+        figures = figures if as_gauged else figures.copy()
         self.mass_kg: Floats = figures[0]
         self.standard_kg: Floats = figures[1]
         self.random_kg: Floats = figures[2]
         self.base_m3: Floats = figures[3]
         self.volume_m3: Floats = figures[4]
         self.temperature_c: Floats = figures[5]
-        self.by_hand: Mask = self.entry > 0
-        if not (self.by_hand.any() or self.bounded.any()):
+        if as_gauged:
             return
         shifted = self.carried | self.bounded
         weighing_kg_m3 = self.first_batch.density_kg_m3 - buoyancy_kg_m3(self.basis)
@@ -298,7 +306,7 @@ class TankSeries:
 
     def faulty_since(self, scans: Scans, until_s: int = LAST_S) -> int | None:
         """Since when the gauge has given no sound reading, if the last scan up to that time has none."""
-        count = int(np.searchsorted(scans.time_s, until_s, side="right"))
+        count = int(scans.time_s.searchsorted(until_s, side="right"))
         before, readings = (
             self.state.faulty_since if self.state else None,
             scans.readings.get(self.tank.number),

@@ -28,6 +28,11 @@ class Timeline:
         """Where any tank was read. At the other moments there is only a report."""
         return (self.scan >= 0) | np.isin(self.time_s, np.fromiter(self.sounded_s.values(), np.int64))
 
+    @cached_property
+    def scanned(self) -> Ints:
+        """Each scan's moment."""
+        return np.flatnonzero(self.scan >= 0)
+
     def __len__(self) -> int:
         return len(self.time_s)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -38,8 +39,6 @@ class WeighedTank:
         self._terms: dict[tuple[int, int], Term] = {}
         self._carried: dict[int, Term] = {}
         self._standing = series.state and series.state.standing
-        self._densities = {id_: batch.density_at(series.base_c) for id_, batch in batches.items()}
-        self._esters = {id_: batch.ester_pct for id_, batch in batches.items()}
         if mix:
             before = self.mix_at(-1) if self._standing else {}
             densities, esters = (
@@ -47,6 +46,14 @@ class WeighedTank:
                 for of in (self._densities, self._esters)
             )
             series.weigh(densities, esters)
+
+    @cached_property
+    def _densities(self) -> dict[str, float]:
+        return {id_: batch.density_at(self.series.base_c) for id_, batch in self.batches.items()}
+
+    @cached_property
+    def _esters(self) -> dict[str, float]:
+        return {id_: batch.ester_pct for id_, batch in self.batches.items()}
 
     def mix_at(self, moment: int) -> Mix:
         """Moment -1 is that of the sounding which stood at the cut."""

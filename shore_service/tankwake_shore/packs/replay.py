@@ -21,7 +21,11 @@ _manifest = lru_cache(maxsize=64)(manifest.decode)
 
 
 def _largest(numbers: Ints | int) -> int:
-    return abs(numbers) if isinstance(numbers, int) else int(np.abs(numbers).max(initial=0))
+    return (
+        abs(numbers)
+        if isinstance(numbers, int)
+        else int(max(numbers.max(initial=0), -numbers.min(initial=0)))
+    )
 
 
 def _scaled(value: Ints | int, times: Ints | int, over: Ints | int) -> Ints:
@@ -34,15 +38,20 @@ def _scaled(value: Ints | int, times: Ints | int, over: Ints | int) -> Ints:
     return np.asarray((quotient << _SPLIT) + ((rest << _SPLIT) + low + (over >> 1)) // over)
 
 
-def _between(low: Ints, high: Ints, along: Ints, span: Ints) -> Ints:
+def _between(low: Ints, high: Ints, along: Ints, span: Ints | int) -> Ints:
     return low + _scaled(high - low, along, span)
 
 
-def _place(axis: Ints, at: Ints) -> tuple[Ints, Ints, Ints]:
+def _place(axis: Ints, at: Ints) -> tuple[Ints, Ints, Ints | int]:
     """`at` is held within the axis."""
     at = np.minimum(np.maximum(at, axis[0]), axis[-1])
+    steps = axis[1:] - axis[:-1]
+    if (steps == steps[0]).all():  # numpy divides by one number far faster than by an array
+        step = int(steps[0])
+        index = np.minimum((at - axis[0]) // step, len(steps) - 1)
+        return index, at - axis[index], step
     index = axis[1:-1].searchsorted(at, side="right")
-    return index, at - axis[index], axis[index + 1] - axis[index]
+    return index, at - axis[index], steps[index]
 
 
 @lru_cache(maxsize=256)
@@ -65,8 +74,7 @@ def _unpacked(part: bytes, place: int) -> tuple[Ints, Ints]:
 
 def _grid_value(part: bytes, place: int, level_nm: Ints, trim_um: Ints, list_udeg: Ints) -> Ints:
     one, (cells, levels_nm) = _layout(part).grids[place], _unpacked(part, place)
-    corners = [np.zeros_like(level_nm)]
-    steps = []
+    cell, corners, steps = np.zeros_like(level_nm), [0], []
     for axis, at, stride in (
         (levels_nm, level_nm, cells.shape[1]),
         (np.array(one.trim_um), trim_um, len(one.list_udeg) or 1),
@@ -74,9 +82,10 @@ def _grid_value(part: bytes, place: int, level_nm: Ints, trim_um: Ints, list_ude
     ):
         if len(axis):
             index, along, span = _place(axis, at)
-            corners = [corner + (index + side) * stride for corner in corners for side in (0, 1)]
+            cell += index * stride
+            corners = [corner + side for corner in corners for side in (0, stride)]
             steps.append((along, span))
-    values = [cells.ravel()[corner] for corner in corners]
+    values = [cells.ravel()[corner:][cell] for corner in corners]
     for along, span in reversed(steps):
         values = [
             _between(low, high, along, span) for low, high in zip(values[::2], values[1::2], strict=True)

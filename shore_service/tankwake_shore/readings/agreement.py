@@ -11,7 +11,7 @@ import numpy as np
 
 from tankwake_tables import record
 
-from ..arrays import Floats
+from ..arrays import Floats, as_slice
 from ..capacity.compaction.proof import RELATIVE_PCT, Bound
 from ..capacity.compiler import compiled
 from ..capacity.lookup import TableLookup
@@ -62,11 +62,12 @@ def check_agreement(scans: Scans, publications: Sequence[Publication]) -> Agreem
     versions = scans.rows["pack_version"]
     for version in np.unique(versions[versions > 0]).tolist():
         for number, all_readings in scans.readings.items():
-            which = np.flatnonzero((versions == version) & (all_readings["tank"] != 0))
+            named = np.flatnonzero((versions == version) & (all_readings["tank"] != 0))
             if version not in by_version:
-                found.unknown_pack += len(which)
+                found.unknown_pack += len(named)
                 continue
-            publication, readings = by_version[version], all_readings.take(which)
+            publication, which = by_version[version], as_slice(named)
+            readings = all_readings[which] if isinstance(which, slice) else all_readings.take(which)
             columns = (
                 readings["bits"] >> record.KIND_SHIFT,
                 readings["value"],

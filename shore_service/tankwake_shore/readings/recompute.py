@@ -10,7 +10,7 @@ from ..metrology.stock import GaugedTank, Stock, measure
 from .unpack import Scans, in_units
 
 
-def _foreign(tank: GaugedTank, scans: Scans, number: int, which: Ints) -> Mask:
+def _foreign(tank: GaugedTank, scans: Scans, number: int, which: Ints | slice) -> Mask:
     readings = scans.readings[number]
     kinds = readings["bits"][which] >> record.KIND_SHIFT
     return np.asarray((kinds != tank.gauge.kind) & (readings["tank"][which] != 0))
@@ -22,7 +22,7 @@ def per_unit(tank: GaugedTank) -> int:
 
 
 def raw_values(
-    tank: GaugedTank, scans: Scans, number: int, which: Ints
+    tank: GaugedTank, scans: Scans, number: int, which: Ints | slice
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Gauge value, temperature, trim and list. A reading of another kind of gauge counts as missing."""
     readings = scans.readings[number]
@@ -30,12 +30,14 @@ def raw_values(
     return (
         np.where(_foreign(tank, scans, number, which), np.nan, value),
         in_units(readings["temperature_cc"][which], 100),
-        in_units(scans.rows["trim_mm"][which], 1000),
-        in_units(scans.rows["list_mdeg"][which], 1000),
+        scans.trim_m[which],
+        scans.list_deg[which],
     )
 
 
-def measure_scans(tank: GaugedTank, scans: Scans, number: int, which: Ints, basis: MassBasis) -> Stock:
+def measure_scans(
+    tank: GaugedTank, scans: Scans, number: int, which: Ints | slice, basis: MassBasis
+) -> Stock:
     """Of the scans at the indices `which`."""
     stock = measure(tank, *raw_values(tank, scans, number, which), basis)
     stock.flags[_foreign(tank, scans, number, which)] |= flags.NO_TABLE

@@ -2,7 +2,8 @@
 
 import struct
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -91,6 +92,7 @@ class Scans:
     time_doubt_s: Floats  # how far a placed time may be off; infinite where it is only an upper bound
     time_faults: Sequence[TimeFault] = ()  # of all the scans that were read, whichever are selected
     meters: dict[int, Rows] = field(default_factory=dict)  # by number; `meter` is 0 where a scan lacks it
+    with_meters_alone: "Scans | None" = None  # the scans that `of_tanks` chose these from
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -99,6 +101,22 @@ class Scans:
     def placed(self) -> Mask:
         """Scans whose time was worked out on shore."""
         return np.not_equal(self.placement, Placement.CLOCK)
+
+    @cached_property
+    def trim_m(self) -> Floats:
+        """NaN where it is missing. Every tank's readings share this array, so it must not be changed."""
+        return in_units(self.rows["trim_mm"], 1000)
+
+    @cached_property
+    def list_deg(self) -> Floats:
+        """As `trim_m`."""
+        return in_units(self.rows["list_mdeg"], 1000)
+
+    def of_tanks(self) -> "Scans":
+        """Without the scans that hold only meters, which `with_meters_alone` still has."""
+        if not self.meters or (chosen := self.select(self.rows["tank_count"] > 0)) is self:
+            return self
+        return replace(chosen, with_meters_alone=self)
 
     def select(self, which: Ints | Mask) -> "Scans":
         which = np.flatnonzero(which) if which.dtype == bool else which.astype(np.int64, copy=False)
@@ -117,9 +135,15 @@ class Scans:
         )
 
 
+@cache
+def _missing(kind: np.dtype[Any]) -> int:
+    return int(np.iinfo(kind).min)
+
+
 def in_units(stored: NDArray[Any], per_unit: float) -> Floats:
     """A stored field divided by `per_unit`, NaN where it is missing."""
-    return np.where(stored == np.iinfo(stored.dtype).min, np.nan, stored / per_unit)
+    stored = stored.copy()  # a field of packed records is slow to read, so it is read once
+    return np.where(stored == _missing(stored.dtype), np.nan, stored / per_unit)
 
 
 def _whole(rows: Rows) -> Rows:
