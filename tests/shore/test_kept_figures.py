@@ -197,6 +197,19 @@ def test_what_is_settled_is_read_again_but_not_by_a_closing_or_another_build(sho
         assert [leg.hours for leg in emissions_of(work, "box").legs][:-1] == hours[:-1]
 
 
+@pytest.mark.parametrize(("seed", "habit"), [(2, "gauged"), (1, "by hand")])
+def test_a_summary_reads_a_smaller_head_that_gives_the_same_total(shore, seed, habit):
+    sail(shore, seed, habit)
+    for _ in ("worked out", "read"):
+        with shore.reading() as work:
+            total, report = History(work, "box").total_from(at(30)), History(work, "box").report(at(30))
+        assert report.co2_t
+        assert (total.co2_t, total.uncertainty) == (report.co2_t, report.uncertainty)
+        assert total.findings == report.findings
+    ((period, bare),) = kept(shore, "bare head").items()
+    assert len(bare) < len(kept(shore, "head")[period])
+
+
 def test_a_remark_shows_in_a_report_that_was_kept_and_damaged_figures_are_made_again(shore):
     sail(shore, 3, "by hand")
 

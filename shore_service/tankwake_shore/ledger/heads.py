@@ -83,6 +83,27 @@ def _folded(fuel: str, whole: FuelStint, shared: Collection[Hashable], recent_s:
     return whole.model_copy(update={"events": events, "doubts": doubts})
 
 
+def for_total(head: Head) -> Head:
+    """The head without what only a fuel's lines show. It gives the same total, and is quicker to read."""
+
+    def unlisted(kept: KeptEvent) -> KeptEvent:
+        return kept.model_copy(update={"line": kept.line.model_copy(update={"stocktakes": []})})
+
+    def bare(own: FuelStint) -> FuelStint:
+        # The last stays in any case, as a fuel without events may be left out.
+        events = [*(kept for kept in own.events[:-1] if kept.terms), *own.events[-1:]]
+        return own.model_copy(update={"events": [unlisted(kept) for kept in events]})
+
+    stint = head.stint.model_copy(
+        update={"fuels": {fuel: bare(own) for fuel, own in head.stint.fuels.items()}}
+    )
+    stocks = {
+        fuel: stock.model_copy(update={"boundary": stock.boundary.model_copy(update={"stocktakes": []})})
+        for fuel, stock in head.stocks.items()
+    }
+    return head.model_copy(update={"stint": stint, "stocks": stocks})
+
+
 def head_of(
     first: Evidence,
     start_s: int | None,

@@ -13,7 +13,7 @@ from ..ledger.books import with_remarks
 from ..ledger.cuts import CUT_EVERY_S
 from ..ledger.evidence import Evidence
 from ..ledger.finding import Finding
-from ..ledger.heads import Head, head_of
+from ..ledger.heads import Head, for_total, head_of
 from ..ledger.instruments.faults import gathered
 from ..ledger.joining import joined, tail_of
 from ..ledger.report import Day, Figures, Report, build_report, daily, report_of
@@ -36,6 +36,7 @@ class _Days(BaseModel):
 
 
 _HEADS, _REPORTS, _DAYS = Kind("head", Head, 24), Kind("report", Report, 32), Kind("days", _Days, 300)
+_BARE_HEADS = Kind("bare head", Head, 2)
 
 
 class History(Loader):
@@ -85,8 +86,8 @@ class History(Loader):
         cut_s = None if start_s is None else self.checkpoints.before(start_s)
         return self.window(cut_s, cuts_s[0], last.books.fuels.keys()).evidence
 
-    def _joined(self, start_s: int | None, end_s: int | None, cuts_s: list[int], replay: bool) -> Figures:
-        last, checkpoints = self._covering(cuts_s[-1], end_s), self.checkpoints
+    def _head(self, start_s: int | None, cuts_s: list[int], last: Evidence) -> Head:
+        checkpoints = self.checkpoints
 
         def work_out() -> Head:
             between, findings = (
@@ -98,7 +99,11 @@ class History(Loader):
 
         if (period := (start_s, cuts_s[-1])) not in self._heads:
             self._heads[period] = self.kept(_HEADS, period, list(last.books.fuels), work_out)
-        return joined(self._heads[period], tail_of(last, cuts_s[-1], end_s, replay), last)
+        return self._heads[period]
+
+    def _joined(self, start_s: int | None, end_s: int | None, cuts_s: list[int], replay: bool) -> Figures:
+        last = self._covering(cuts_s[-1], end_s)
+        return joined(self._head(start_s, cuts_s, last), tail_of(last, cuts_s[-1], end_s, replay), last)
 
     def sketches(self, start_s: int | None, end_s: int | None) -> list[Stint | Sketch]:
         """A long period's stints, for a chart; none if it is short."""
@@ -141,9 +146,17 @@ class History(Loader):
     def total_from(self, start_s: int) -> Report:
         """The total and the findings up to the last stocktake. Its fuels and its quality may be left out."""
         factors = self.factors.fresh()
-        if cuts_s := self._cuts_within(start_s, None, least=1):
-            return report_of(self._joined(start_s, None, cuts_s, False), None, factors, itemised=False)
-        return build_report(self.evidence(start_s), start_s, factors=factors)
+        if not (cuts_s := self._cuts_within(start_s, None, least=1)):
+            return build_report(self.evidence(start_s), start_s, factors=factors)
+        last = self._covering(cuts_s[-1], None)
+        head = self.kept(
+            _BARE_HEADS,
+            (start_s, cuts_s[-1]),
+            list(last.books.fuels),
+            lambda: for_total(self._head(start_s, cuts_s, last)),
+        )
+        figures = joined(head, tail_of(last, cuts_s[-1], None, False), last)
+        return report_of(figures, None, factors, itemised=False)
 
     def days(self, start_s: int | None = None, end_s: int | None = None) -> tuple[list[Day], list[str]]:
         """The period by UTC day, and the fuels that it has books for."""
