@@ -1,5 +1,7 @@
 """Every way the shore says no. The API, the pages and the command line each translate these once."""
 
+from collections.abc import Collection
+
 
 class ShoreError(Exception):
     """Its message is written for the user and names the cause."""
@@ -11,6 +13,14 @@ class InputError(ShoreError, ValueError):
 
 class TooLargeError(InputError):
     """Past a stated limit."""
+
+
+class MissingColumnsError(InputError):
+    """A sheet has no header, or one that lacks the columns with these `names`."""
+
+    def __init__(self, message: str, names: Collection[str]) -> None:
+        super().__init__(message)
+        self.names = names
 
 
 class MissingKeyError(InputError):

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tankwake_shore.errors import InputError
+from tankwake_shore.logs.tag_list import read_tags
 from tankwake_shore.services import packs
 from tankwake_shore.services.history import History
 from tankwake_shore.ships.description import load_ship
@@ -71,6 +73,14 @@ def imported(tankwake):
 def test_headings_as_yards_word_them(imported, header):
     tags = imported(TAGS.replace("Tag No;Description;Register", header)).json["tags"]
     assert [tag["source"]["address"] for tag in tags] == [400, 406, 407, 408]
+
+
+def test_a_fault_is_named_whatever_the_file_is_called():
+    twice = TAGS.replace("Remarks", "Description")
+    with pytest.raises(InputError, match="'Description' repeats description"):
+        read_tags("tags.csv", twice.encode())
+    with pytest.raises(InputError, match=r"the header lacks address$"):
+        read_tags("description.csv", TAGS.replace("Register", "Place").encode())
 
 
 def test_the_values_of_an_imported_list_are_read_from_the_system(tankwake, imported):

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from ..errors import InputError
+from ..errors import InputError, MissingColumnsError
 from ..sheets.records import Column, Record, read_records
 
 Numbering = Literal["wire", "from-1", "modicon"]
@@ -227,8 +227,8 @@ def read_tags(name: str, data: bytes, sheet: str | None = None) -> tuple[list[Ta
     """Return a tag list's rows, and notes on the columns that were not used."""
     try:
         records = read_records(name, data, COLUMNS, sheet=sheet, unknown="note")
-    except InputError as error:
-        if "description" not in str(error):
+    except MissingColumnsError as error:
+        if "description" not in error.names:
             raise
         records = read_records(name, data, _NAMED_COLUMNS, sheet=sheet, unknown="note")
     if len(records) > MAX_TAGS:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from typing import Literal
 
-from ..errors import InputError
+from ..errors import InputError, MissingColumnsError
 from .cells import Sheet, Value, as_text, column_letters
 from .dates import DayOrder, find_day_order
 from .headings import Column, Header, Meaning, is_figure, plain_key
@@ -265,7 +265,8 @@ def lay_out(
     """Raises InputError where the header lacks a column or has one twice."""
     if not header.score:
         expected = ", ".join(column.title for column in columns if column.required or unknown == "refuse")
-        raise InputError(f"{sheet.place}: no header row was found; the columns are {expected}")
+        message = f"{sheet.place}: no header row was found; the columns are {expected}"
+        raise MissingColumnsError(message, [column.name for column in columns if column.required])
     titles = {column.name: column.title for column in columns}
     layout = Layout(sheet, header, titles, habits or Habits(), habits is not None)
     layout.notes += sheet.notes
@@ -281,10 +282,9 @@ def lay_out(
     if unknown == "note":
         _set_aside(layout)
     _account_for_the_rest(layout, columns, unknown == "refuse")
-    if missing := [
-        column.title for column in columns if column.required and column.name not in layout.placed
-    ]:
-        raise InputError(f"{sheet.place}, row {header.top + 1}: the header lacks {', '.join(missing)}")
+    if missing := [column.name for column in columns if column.required and column.name not in layout.placed]:
+        lacking = ", ".join(titles[name] for name in missing)
+        raise MissingColumnsError(f"{sheet.place}, row {header.top + 1}: the header lacks {lacking}", missing)
     for name, placed in layout.placed.items():
         if (
             placed.column.unit_required
