@@ -90,13 +90,15 @@ class FuelAccount:
         }
 
     def carbon_factor(self, factors: Factors) -> float:
-        rates = self.carbon_rates(factors)
+        return self._mean(self.carbon_rates(factors))
+
+    def _mean(self, rates: Mapping[str, Rate]) -> float:
         return sum(share * rates[batch.id].value for batch, share in self.shares)
 
     def co2_kg(self, factors: Factors) -> Sum:
         """Raises `NotEstimatedError` for a fuel without a factor."""
-        scaled_kg = self.burnt_kg * self.carbon_factor(factors)
         by_batch = self.carbon_rates(factors)
+        scaled_kg = self.burnt_kg * self._mean(by_batch)
         rates = [(batch, kg, by_batch[batch.id]) for batch, kg in self.batches_kg]
         doubts = [
             Term.stated(0, Source("carbon_content", batch.id), kg * rate.u)

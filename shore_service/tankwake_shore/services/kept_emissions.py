@@ -6,11 +6,11 @@ from functools import partial
 from ..audit.sections import meters, voyages
 from ..audit.statement import Statement
 from ..compliance.claims import Claims
-from ..ledger.account import Account, period_account
+from ..ledger.account import Account, account, period_account
 from ..ledger.evidence import Evidence
 from ..meters.reconciliation import meter_report
 from ..times import LAST_S
-from ..voyages.legs import MeasuredLeg, PeriodTotal, measured_interval, measured_leg, period_total
+from ..voyages.legs import MeasuredLeg, PeriodTotal, measured_leg, period_total
 from ..voyages.report import EmissionsReport, Measuring, emissions_report, period_in_year
 from ..voyages.spans import Span, new_year_s
 from .claims import claims_of
@@ -51,11 +51,11 @@ def _legs(history: History, legs: Sequence[Sequence[Span]]) -> list[MeasuredLeg]
         if planned[period][0].voyage:  # for the voyage's own report
             total = _total_of(history, period_account(evidence, *period))
             history.checkpoints.figures.put(_TOTALS, period, factors.overrides, total)
-        return measured_leg(evidence, planned[period], factors, cross_checks=True)
+        return measured_leg(partial(account, evidence), planned[period], factors, evidence)
 
     measured = {
         period: history.kept(
-            _LEGS, period, inputs[period], partial(measured_interval, history.account, spans, factors)
+            _LEGS, period, inputs[period], partial(measured_leg, history.account, spans, factors)
         )
         for period, spans in planned.items()
         if not spans[0].voyage and period[1] - period[0] > _LONG_S

@@ -9,7 +9,7 @@ from ..compliance.cii import eeoi
 from ..emissions.burnt import Burnt, Figure
 from ..emissions.carbon import co2_t
 from ..emissions.factors import Factors, NotEstimatedError
-from ..ledger.account import Account, account
+from ..ledger.account import Account
 from ..ledger.entries import Moment
 from ..ledger.evidence import Evidence
 from ..metrology.uncertainty import Method, uncertainty_of
@@ -71,7 +71,14 @@ def consumption(spans: Sequence[Span], burnt: Burnt, factors: Factors) -> Consum
     )
 
 
-def _measured(spans: Sequence[Span], factors: Factors, models: Evidence | None) -> MeasuredLeg:
+def measured_leg(
+    account_of: Callable[[int, int], Account],
+    planned: Sequence[Span],
+    factors: Factors,
+    models: Evidence | None = None,
+) -> MeasuredLeg:
+    """With evidence for the `models`, a voyage is set beside their estimates."""
+    spans = [with_fuel(span, account_of(span.start_s, span.end_s), factors) for span in planned]
     first, measured, factors = spans[0], MeasuredFuel.of(spans), factors.fresh()
     fuel = PeriodFuel([measured])
     burnt = fuel.burnt_in(spans)
@@ -92,22 +99,6 @@ def _measured(spans: Sequence[Span], factors: Factors, models: Evidence | None) 
         report.estimates = cross_check(models, voyage, spans, burnt, factors) if models else []
         report.disagrees = any(estimate.verdict in ("below", "above") for estimate in report.estimates)
     return MeasuredLeg(report=report, fuel=measured, factor_keys=factors.used().keys)
-
-
-def measured_leg(
-    evidence: Evidence, spans: Sequence[Span], factors: Factors, cross_checks: bool
-) -> MeasuredLeg:
-    """From the leg's planned spans. With `cross_checks`, a voyage is set beside the models' estimates."""
-    spans = [with_fuel(span, account(evidence, span.start_s, span.end_s), factors) for span in spans]
-    return _measured(spans, factors, evidence if cross_checks else None)
-
-
-def measured_interval(
-    account_of: Callable[[int, int], Account], spans: Sequence[Span], factors: Factors
-) -> MeasuredLeg:
-    """Likewise for time outside any voyage, which needs no more than its accounts."""
-    spans = [with_fuel(span, account_of(span.start_s, span.end_s), factors) for span in spans]
-    return _measured(spans, factors, None)
 
 
 def period_total(whole: Account, factors: Factors, method: Method) -> PeriodTotal:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from pydantic import BaseModel
 
@@ -18,7 +19,7 @@ from ..emissions.factors import Factors, FactorUse
 from ..emissions.greenhouse import Greenhouse, greenhouse
 from ..emissions.pollutants import Pollutant, pollutants, pollutants_by_nfr
 from ..emissions.species import Species, hydrocarbon_species, pah_species
-from ..ledger.account import period_account
+from ..ledger.account import account, period_account
 from ..ledger.entries import Moment
 from ..ledger.evidence import Evidence
 from ..ledger.fuel_book import SLACK_S
@@ -226,11 +227,11 @@ def build_emissions_report(
 
     `claims` are by year. Voyages outside the period tell which ports are ports of call.
     """
-    ship = evidence.ship
+    ship, models = evidence.ship, evidence if cross_checks else None
     measuring = Measuring(
         ship,
         lambda *period_s: period_total(period_account(evidence, *period_s), factors, ship.uncertainty_method),
-        lambda legs: [measured_leg(evidence, spans, factors, cross_checks) for spans in legs],
+        lambda legs: [measured_leg(partial(account, evidence), spans, factors, models) for spans in legs],
         lambda *_: evidence,
     )
     return emissions_report(measuring, voyages, factors, *period_of(evidence, start_s, end_s), claims or {})
