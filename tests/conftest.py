@@ -4,14 +4,17 @@ import shutil
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cache
 from itertools import compress
 from pathlib import Path
 
 import pytest
+import typer.main
 from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 from hypothesis import settings
 
+from tankwake_shore.collector import collect_seldom, spare_the_loaded
 from tankwake_shore.services import accounts, gateways, packs, ships
 from tankwake_shore.services.shore import Shore
 from tankwake_shore.storage.database import SQLITE_FILE
@@ -23,6 +26,7 @@ from tests.postgresql import Cluster
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+collect_seldom()
 
 
 ON_POSTGRESQL = os.environ.get("TANKWAKE_TEST_DATABASE") in ("postgresql", "postgresql-all")
@@ -87,6 +91,11 @@ def pytest_collection_modifyitems(config, items):
         _long_files_first(items)
 
 
+def pytest_collection_finish():
+    """As the service does, or collecting garbage would take a sixth of the time."""
+    spare_the_loaded()
+
+
 @pytest.fixture(scope="session", autouse=True)
 def cheap_hashes():
     """A real hash takes longer than most tests. Yields the hasher that this one stands in for."""
@@ -138,10 +147,18 @@ def shore(tmp_path, migrated, database_url):
         yield opened
 
 
+@pytest.fixture(scope="session")
+def routed():
+    """One application for all tests, as its routes take longer to build than most tests to run."""
+    return create_app(None)
+
+
 @pytest.fixture
-def stranger(shore):
-    with TestClient(create_app(shore), follow_redirects=False) as client:
+def stranger(shore, routed):
+    routed.state.shore = shore  # all else that an application holds is the same for every shore
+    with TestClient(routed, follow_redirects=False) as client:
         yield client
+    routed.state.shore = None
 
 
 @pytest.fixture
@@ -178,10 +195,14 @@ class Outcome:
         return json.loads(self.out)
 
 
+_built_once = cache(typer.main.get_command)
+
+
 @pytest.fixture
 def tankwake(capsys, tmp_path, monkeypatch, database_url):
     """Runs the command in this process, in an empty folder, on the same data as `shore`."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(typer.main, "get_command", _built_once)
     monkeypatch.setenv("TANKWAKE_DATA_DIR", str(tmp_path / "data"))
     monkeypatch.setenv("TANKWAKE_DATABASE_URL", database_url or "")
 

@@ -47,6 +47,7 @@ class Cluster:
         return self
 
     def __exit__(self, *_):
+        self._own.close()
         self._server.send_signal(signal.SIGQUIT)
         self._server.wait()
         shutil.rmtree(self._folder)
@@ -66,7 +67,8 @@ class Cluster:
         deadline = time.monotonic() + 60
         while time.monotonic() < deadline:
             with suppress(psycopg.OperationalError):
-                return self._execute("SELECT 1")
+                self._own = psycopg.connect(self.url("postgres"), autocommit=True)
+                return
             time.sleep(0.05)
             if self._server.poll() is not None:  # the killed server's memory was not yet free
                 self._launch()
@@ -80,22 +82,19 @@ class Cluster:
             os.kill(int(child), signal.SIGKILL)
         self._server.kill()
         self._server.wait()
+        self._own.close()
 
     def url(self, name):
         return f"postgresql://tankwake:{PASSWORD}@/{name}?host={self._folder}"
 
-    def _execute(self, statement):
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(statement)
-
     def create(self, name, template="template0"):
-        self._execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        self._own.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self.url(name)
 
     @contextmanager
     def database(self, template="template0"):
         name = f"test_{next(self._numbers)}"
         while self._finished:  # not at once, when the server would wait for connections that are closing
-            self._execute(f"DROP DATABASE {self._finished.pop()} WITH (FORCE)")
+            self._own.execute(f"DROP DATABASE {self._finished.pop()} WITH (FORCE)")
         yield self.create(name, template)
         self._finished.append(name)
