@@ -9,8 +9,10 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 try() {
-    "$checkout/.venv/bin/python" -m venv "$1"
-    "$1/bin/pip" install --quiet --disable-pip-version-check --constraint "$checkout/constraints.txt" "$2"
+    "$checkout/.venv/bin/python" -m venv --without-pip "$1"
+    # The demo compiles what it imports, which is a small part of what is installed.
+    "$checkout/.venv/bin/python" -m pip --python "$1/bin/python" install --no-compile \
+        --quiet --disable-pip-version-check --constraint "$checkout/constraints.txt" "$2"
     "$1/bin/tankwake" demo --once --data-dir "$1-demo" >"$1.log" 2>&1 || { cat "$1.log"; return 1; }
     echo "$1: $(grep 'Measured CO2' "$1.log")"
 }
