@@ -18,7 +18,7 @@ from tests.kit import HandGateway, box_ship
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
     [
-        server.__name__,
+        __name__,
         *(one.__name__ for part in ("api", "pages") for one in modules_of(f"tankwake_shore.{part}")),
     ]
 )
