@@ -1,12 +1,13 @@
 """Readings of one tank by one set of instruments, each as a term with the sources of its error."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import count
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 from ..capacity.lookup import Volume
 from .budget import COMPONENTS, COVERAGE_FACTOR, RECTANGULAR
 from .fuel import MassBasis, correction
@@ -16,6 +17,8 @@ from .stock import GaugedTank, Mixture, Stock, measure
 # A gauge's error is taken as fixed, but for this share of its limit, which differs from reading to reading.
 REPEATABILITY = 0.1
 _DENSITY_STEP_KG_M3 = 0.05
+# Correcting all of a tank's readings at once costs as much as a few singly, and one more for each 500.
+_FEW, _AS_ONE = 4, 500
 _PA_PER_MM = 9  # of fuel oil, near enough to size an error by
 
 
@@ -76,18 +79,34 @@ class Gauging:
     def _gauge_standard(self) -> float:
         return self.tank.gauge.limit * RECTANGULAR
 
-    def _kg_per_kg_m3(self, index: int, rows: Sequence[float]) -> float:
-        """Unlike the specification's component, this follows density into the volume correction too."""
-        fuel, density_kg_m3 = self.tank.fuel, self.density_kg_m3.item(index)
-        held = (fuel.base_c, self.fame_pct.item(index), self.temperature_c.item(index))
+    def _vcf_rise(self, density_kg_m3: Numbers, fame_pct: Numbers, celsius: Numbers) -> Floats:
+        """From a step lighter to a step denser."""
+        fuel = self.tank.fuel
         denser, lighter = (
-            correction(fuel.code, density_kg_m3 + step_kg_m3, *held)[0]
+            correction(fuel.code, density_kg_m3 + step_kg_m3, fuel.base_c, fame_pct, celsius)[0]
             for step_kg_m3 in (_DENSITY_STEP_KG_M3, -_DENSITY_STEP_KG_M3)
         )
+        return denser - lighter
+
+    @cached_property
+    def _vcf_rises(self) -> Floats:
+        return self._vcf_rise(self.density_kg_m3, self.fame_pct, self.temperature_c)
+
+    @cached_property
+    def _terms_made(self) -> Iterator[int]:
+        return count()
+
+    def _kg_per_kg_m3(self, index: int, rows: Sequence[float]) -> float:
+        """Unlike the specification's component, this follows density into the volume correction too."""
+        fuel, held = self.tank.fuel, (self.density_kg_m3, self.fame_pct, self.temperature_c)
+        if next(self._terms_made) < _FEW + len(self.value) // _AS_ONE:
+            rise = self._vcf_rise(*(values.item(index) for values in held))
+        else:
+            rise = self._vcf_rises[index]
         vcf_per_k = np.asarray(self.stock.state.vcf_per_k)[index]
         kg_per_vcf = rows[5] / (vcf_per_k * self.tank.temperature_limit_k * RECTANGULAR)
         direct = rows[6] / (fuel.density_limit_kg_m3 * RECTANGULAR)
-        return float(direct + kg_per_vcf * (denser - lighter) / (2 * _DENSITY_STEP_KG_M3))
+        return float(direct + kg_per_vcf * rise / (2 * _DENSITY_STEP_KG_M3))
 
     def slopes(self, which: Ints) -> Floats:
         """Rows of kg for each mm, degree of trim, degree of list and kelvin, at those readings.
