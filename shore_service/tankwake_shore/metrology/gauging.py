@@ -1,12 +1,13 @@
 """Readings of one tank by one set of instruments, each as a term with the sources of its error."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import count
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 from ..capacity.lookup import Volume
 from .budget import COMPONENTS, COVERAGE_FACTOR, RECTANGULAR
 from .fuel import MassBasis, correction
@@ -16,6 +17,8 @@ from .stock import GaugedTank, Mixture, Stock, measure
 # A gauge's error is taken as fixed, but for this share of its limit, which differs from reading to reading.
 REPEATABILITY = 0.1
 _DENSITY_STEP_KG_M3 = 0.05
+# Correcting all of a tank's readings at once costs as much as a few singly, and one more for each 500.
+_FEW, _AS_ONE = 4, 500
 _PA_PER_MM = 9  # of fuel oil, near enough to size an error by
 
 
@@ -49,7 +52,7 @@ class Gauging:
         )
 
     def holding(self, density_kg_m3: Floats, fame_pct: Floats) -> "Gauging":
-        if np.array_equal(density_kg_m3, self.density_kg_m3) and np.array_equal(fame_pct, self.fame_pct):
+        if (density_kg_m3 == self.density_kg_m3).all() and (fame_pct == self.fame_pct).all():
             return self
         made = replace(self, density_kg_m3=density_kg_m3, fame_pct=fame_pct, looked_up=self.stock.looked_up)
         # A pressure gauge's level moves with the density. One that would leave its table keeps its mass.
@@ -76,18 +79,34 @@ class Gauging:
     def _gauge_standard(self) -> float:
         return self.tank.gauge.limit * RECTANGULAR
 
-    @cached_property
-    def _kg_per_kg_m3(self) -> Floats:
-        """Unlike the specification's component, this follows density into the volume correction too."""
-        fuel, rows, state = self.tank.fuel, self.stock.budget.components_kg, self.stock.state
-        stepped = np.concatenate(
-            [self.density_kg_m3 + _DENSITY_STEP_KG_M3, self.density_kg_m3 - _DENSITY_STEP_KG_M3]
+    def _vcf_rise(self, density_kg_m3: Numbers, fame_pct: Numbers, celsius: Numbers) -> Floats:
+        """From a step lighter to a step denser."""
+        fuel = self.tank.fuel
+        denser, lighter = (
+            correction(fuel.code, density_kg_m3 + step_kg_m3, fuel.base_c, fame_pct, celsius)[0]
+            for step_kg_m3 in (_DENSITY_STEP_KG_M3, -_DENSITY_STEP_KG_M3)
         )
-        fame_pct, celsius = np.tile(self.fame_pct, 2), np.tile(self.temperature_c, 2)
-        denser, lighter = correction(fuel.code, stepped, fuel.base_c, fame_pct, celsius)[0].reshape(2, -1)
-        kg_per_vcf = rows[5] / (state.vcf_per_k * self.tank.temperature_limit_k * RECTANGULAR)
+        return denser - lighter
+
+    @cached_property
+    def _vcf_rises(self) -> Floats:
+        return self._vcf_rise(self.density_kg_m3, self.fame_pct, self.temperature_c)
+
+    @cached_property
+    def _terms_made(self) -> Iterator[int]:
+        return count()
+
+    def _kg_per_kg_m3(self, index: int, rows: Sequence[float]) -> float:
+        """Unlike the specification's component, this follows density into the volume correction too."""
+        fuel, held = self.tank.fuel, (self.density_kg_m3, self.fame_pct, self.temperature_c)
+        if next(self._terms_made) < _FEW + len(self.value) // _AS_ONE:
+            rise = self._vcf_rise(*(values.item(index) for values in held))
+        else:
+            rise = self._vcf_rises[index]
+        vcf_per_k = np.asarray(self.stock.state.vcf_per_k)[index]
+        kg_per_vcf = rows[5] / (vcf_per_k * self.tank.temperature_limit_k * RECTANGULAR)
         direct = rows[6] / (fuel.density_limit_kg_m3 * RECTANGULAR)
-        return np.asarray(direct + kg_per_vcf * (denser - lighter) / (2 * _DENSITY_STEP_KG_M3))
+        return float(direct + kg_per_vcf * rise / (2 * _DENSITY_STEP_KG_M3))
 
     def slopes(self, which: Ints) -> Floats:
         """Rows of kg for each mm, degree of trim, degree of list and kelvin, at those readings.
@@ -105,10 +124,10 @@ class Gauging:
             limit_mm, span_mm = limit_mm / _PA_PER_MM, levels_mm[-1] - levels_mm[0]
         elif tank.gauge.measures == "volume":  # its area is the same at every reading
             limit_mm /= float(np.max(state.per_mm))
-        fixed = np.broadcast_to([[limit_mm], [span_mm]], (2, len(which)))
-        return np.vstack(
-            [kg_mm, rows[2] / angle_deg, rows[3] / angle_deg, (rows[4] + rows[5]) / kelvin, fixed]
-        )
+        slopes = np.empty((6, len(which)))
+        slopes[0], slopes[1:3], slopes[3] = kg_mm, rows[2:4] / angle_deg, (rows[4] + rows[5]) / kelvin
+        slopes[4], slopes[5] = limit_mm, span_mm
+        return slopes
 
     def _instruments(self, index: int) -> tuple[Source, Source, Source, Source, Source]:
         """Table, gauge, thermometer, trim and list."""
@@ -137,7 +156,7 @@ class Gauging:
         slosh, scatter = (Source(name, self.tank_id, str(time_s)) for name in ("slosh", "repeatability"))
         repeatability = 0.0 if self.hand else REPEATABILITY
         batches = {_density_source(name): size for name, size in batches_kg_m3.items()}
-        per_kg_m3 = float(self._kg_per_kg_m3[index])
+        per_kg_m3 = self._kg_per_kg_m3(index, rows)
         errors_kg = {
             table: rows[0],
             gauge: rows[1],
