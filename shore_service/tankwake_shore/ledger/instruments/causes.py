@@ -25,6 +25,7 @@ _RETURNED = np.array([3e-4, 9e-4, 2e-3])  # into a tank that is idle; in use in 
 _FED, _FED_UNWATCHED = np.array([6e-5, 3e-4]), 1e-2  # from a tank that is idle; in use in these days
 _SUDDEN = (-10, 2.5)  # the most that single scans add to the odds
 _MOST_CAUSES, _SAME_H = 6, 3
+_PLACED = 3  # a step may lie at any hour whose odds are this near the best
 _LENGTH = 8  # of a shape, in steps
 
 _Cause = Literal["moved", "returned", "unexplained", "burnt", "fed", "transferred"]
@@ -49,10 +50,11 @@ _AT_ONCE, _BRIEFLY, _SLOWLY, _ANYHOW = (
 
 
 class Step(NamedTuple):
-    """It lies within an hour of `hour`. A `row` of -1 is the day tanks."""
+    """It fits best within an hour of `hour`. A `row` of -1 is the day tanks."""
 
     row: int
     hour: int
+    hours: tuple[int, int]  # it lies between these, for slosh and gaps blur it
     kg: float
     odds: float  # of its cause, against the ship's ordinary work
 
@@ -113,6 +115,7 @@ class Causes:
         self._fed = _often(np.where(unwatched, _FED_UNWATCHED, np.where(drains, _DRAINED, fed)) * _ANYHOW)
         fed_kg = np.where(drains, _MOST_DRAINED_KG, fed_kg)
         self._most_fed_kg = np.where(unwatched, 2 * _MOVED_MM[-1] * self._kg_mm, fed_kg)
+        self._by_hour: dict[_Cause, Floats] = {}  # the odds of the two causes that are reported
         self._pairs = np.triu_indices(self._day, 1)
         self._drained = drains[self._pairs[0]] | drains[self._pairs[1]]
 
@@ -122,12 +125,15 @@ class Causes:
         stores, size, own = every[:day], np.abs(seen[:day]), weight[:day]
         least, usual, most, slight = (mm * self._kg_mm for mm in (*_MOVED_MM, _SLIGHT_MM))
         moved = np.logaddexp(odds_of(size, own, least, usual) - 0.5, odds_of(size, own, usual, most) - 0.9)
-        yield from _fits("moved", stores, stores, moved + self._moved, kg[:day])
+        self._by_hour["moved"] = moved + self._moved
+        yield from _fits("moved", stores, stores, self._by_hour["moved"], kg[:day])
         for sizes, shapes in (((0, slight), _ANYHOW), ((0, most), _SLOWLY), ((most, 8 * most), _ANYHOW)):
             odds = odds_of(size, own, *sizes) + _often(_UNEXPLAINED * shapes)
             yield from _fits("unexplained", stores, stores, odds, kg[:day])
-        odds = odds_of(seen, weight, LEAST_RETURNED_KG, MOST_RETURNED_KG) + self._returned
-        yield from _fits("returned", every, every, odds, kg)
+        self._by_hour["returned"] = (
+            odds_of(seen, weight, LEAST_RETURNED_KG, MOST_RETURNED_KG) + self._returned
+        )
+        yield from _fits("returned", every, every, self._by_hour["returned"], kg)
         odds = odds_of(np.abs(seen[day]), weight[day], 0, 3 * self._burnt_kg_h + LEAST_RETURNED_KG)
         yield from _fits("burnt", every[day:], every[day:], odds + _often(_BURNT * _ANYHOW), kg[day])
 
@@ -197,7 +203,11 @@ class Causes:
             # At another time it is of another event, which has its own turn.
             odds = round(float(fit.odds - against), 2) if abs(fit.hour - fits[0].hour) <= _SAME_H else -np.inf
             row = int(self._flows.rows[fit.series]) if fit.series < self._day else -1
-            return Step(row, self._flows.span.start + fit.hour + 1, round(fit.kg, 1), odds)
+            by_hour, start = self._by_hour[fit.cause][fit.series].max(axis=1), self._flows.span.start + 1
+            first, last = start + np.flatnonzero(by_hour >= by_hour.max() - _PLACED)[[0, -1]]
+            return Step(
+                row, start + fit.hour, (max(int(first) - 2, 0), int(last) + 2), round(fit.kg, 1), odds
+            )
 
         return Unmatched(self._flows.span.start + fits[0].hour + 1, step(moved), step(returned))
 

@@ -41,6 +41,8 @@ def off_line(series: TankSeries, hours_s: Ints) -> Floats:
     """By hour: how many times likelier it is that the gauge was worked on, for its having given nothing."""
     near, odds = _between(series, hours_s[0], hours_s[-1]), np.zeros(len(hours_s))
     missed, time_s = ~series.is_gauged(near), series.time_s[near]
+    if not missed.any():
+        return odds
     count = so_far(missed.astype(np.float64))
     for first, end in np.flatnonzero(np.diff(missed, prepend=False, append=False)).reshape(-1, 2).tolist():
         if first and end < len(near) and _OFF_LINE_S[0] <= time_s[end] - time_s[first] <= _OFF_LINE_S[1]:

@@ -40,7 +40,7 @@ class Days:
         self._bunkered_s = np.maximum.accumulate(np.hstack(bunkered_s), axis=1)
         self.shifts = Shifts(self.feeding, entries, blind, self._bunkered_s, before.last_returns)
         for step, *_ in (*self.shifts.moved, *self.shifts.returned):
-            hours.broken[step.row, max(step.hour - 2, 0) : step.hour + 2] = True
+            hours.broken[step.row, slice(*step.hours)] = True
         self.probes = Probes(hours, self.calendar, before)
         probe_kg = self.probes.error_kg
         self.pitch = pitch_errors(self.feeding, probe_kg, turns_s, blind, self._bunkered_s, before.bending)

@@ -15,7 +15,7 @@ from .flows import Flows
 from .hours import DAY_S, HEATED, HOUR_S, Hours
 from .locks import Jump
 from .memory import Returned
-from .steps import Steps
+from .steps import REACH_S, Steps
 
 _BEFORE_S, _AFTER_S = 30 * HOUR_S, 32 * HOUR_S  # what a day is judged by
 _OVERLAP_S = 6 * HOUR_S  # slosh blurs when a step came, so a day also answers for the hours next to it
@@ -61,7 +61,7 @@ class Shifts:
         self._feeding, self._hours, self._bunkered_s = feeding, feeding.hours, bunkered_s
         self._excused = _excused(self._hours, entries) | blind
         self._returns = {fuel: [tuple(last)] for fuel, last in before.items()}  # as they stood after each
-        self._taken: dict[str, list[Step]] = {fuel: [] for fuel in feeding.fuels}
+        self._drained: dict[str, list[Step]] = {fuel: [] for fuel in feeding.fuels}  # remembered or not
         self.moved: list[Shift] = []
         self.returned: list[Shift] = []
         self.mistaken: list[
@@ -75,10 +75,10 @@ class Shifts:
 
     def _days_in_question(self, own: Mask) -> list[int]:
         time_s = self._hours.time_s
-        if time_s[-1] - time_s[0] < _BEFORE_S or len(time_s) < _LEAST_HOURS:
+        if time_s[-1] - time_s[0] < REACH_S or len(time_s) < _LEAST_HOURS:
             return []
         days_s = np.unique(time_s[Steps(self._feeding, own).hours()] // DAY_S * DAY_S)
-        return list(days_s[days_s - _BEFORE_S >= time_s[0]].tolist())
+        return list(days_s[days_s - REACH_S >= time_s[0]].tolist())
 
     def _unmatched(self, fuel: str, day_s: int) -> Iterator[Unmatched]:
         hours = self._hours
@@ -95,24 +95,18 @@ class Shifts:
         tank_id, size_mm = (
             (hours.tanks[step.row].tank.id, round(step.kg / float(kg_mm), 1)) if kg_mm else ("", 0)
         )
-        from_s, to_s = hours.time_s[[max(step.hour - 2, 0), step.hour + 2]].tolist()
+        from_s, to_s = hours.time_s[list(step.hours)].tolist()
         jump = Jump(
-            tank_id, False, from_s, to_s, size_mm, step.kg, (day_s - _BEFORE_S, day_s + DAY_S + _AFTER_S)
+            tank_id, False, from_s, to_s, size_mm, step.kg, (day_s - REACH_S, day_s + DAY_S + _AFTER_S)
         )
         return Shift(step, jump, bool(hours.pumped[step.row, step.hour]))
 
-    def _is_near(self, step: Step, others: Iterable[Step], apart_s: int) -> bool:
-        time_s = self._hours.time_s
-        return any(
-            abs(time_s[other.hour] - time_s[step.hour]) <= apart_s and other.kg * step.kg > 0
-            for other in others
-        )
-
-    def _is_new(self, fuel: str, day_s: int, step: Step) -> bool:
-        """Whether it is for this day to answer, and no other has."""
+    def _is_new(self, day_s: int, step: Step, taken: Iterable[Step], apart_s: int) -> bool:
+        """Whether it is for this day to answer, and lies so far from the like steps that are `taken`."""
+        time_s, at_s = self._hours.time_s, self._hours.time_s[step.hour]
         excused = self._excused[step.row, step.hour] if step.row >= 0 else self._excused[:, step.hour].any()
-        within = -_OVERLAP_S <= self._hours.time_s[step.hour] - day_s < DAY_S + _OVERLAP_S
-        return bool(within and not excused and not self._is_near(step, self._taken[fuel][-3:], _SAME_S))
+        known = any(abs(time_s[last.hour] - at_s) <= apart_s and last.kg * step.kg > 0 for last in taken)
+        return bool(-_OVERLAP_S <= at_s - day_s < DAY_S + _OVERLAP_S and not excused and not known)
 
     def _judge(self, fuel: str, day_s: int, unmatched: Unmatched) -> None:
         moved, returned = (self._shift(step, day_s) for step in (unmatched.moved, unmatched.returned))
@@ -120,27 +114,28 @@ class Shifts:
         as_they_stand, if_mistaken = in_turn(at_s, returned.step.kg, before)
         returned_odds = returned.step.odds + float(np.logaddexp(as_they_stand, if_mistaken))
         moved_odds = moved.step.odds if _SIZE_MM[0] <= abs(moved.jump.size_mm) <= _SIZE_MM[1] else -math.inf
-        shift = moved if moved_odds > returned_odds else returned
-        if max(moved_odds, returned_odds) < 0 or not self._is_new(fuel, day_s, shift.step):
+        step, jump, _ = shift = moved if moved_odds > returned_odds else returned
+        # The day before may have answered for it, and placed it a little otherwise.
+        gauge = (last.step for last in self.moved if last.step.row == step.row)
+        drain = (last for last in self._drained[fuel][-2:] if shift is returned or last.row in (step.row, -1))
+        if max(moved_odds, returned_odds) < 0 or not (
+            self._is_new(day_s, step, gauge, DAY_S if shift is moved else _SAME_S)
+            and self._is_new(day_s, step, drain, _SAME_S)
+        ):
             return
-        self._taken[fuel].append(shift.step)
-        self.judged_s.append(shift.jump.judged_s)
+        self.judged_s.append(jump.judged_s)
         if shift is moved:
-            if not self._is_near(
-                shift.step, (last.step for last in self.moved if last.step.row == shift.step.row), DAY_S
-            ):
-                self.moved.append(shift)
+            self.moved.append(shift)
             return
-        if shift.jump.tank_id:
+        self._drained[fuel].append(step)
+        if jump.tank_id:
             self.returned.append(shift)
-        if returned.step.odds >= _REMEMBERED:
+        if step.odds >= _REMEMBERED:
             if if_mistaken > as_they_stand:
                 self.mistaken.append((before[-1], at_s))
                 before = before[:-1]
-            doubt = moved_odds - returned_odds if moved.step.row == returned.step.row else _NEVER
-            last = Returned(
-                at_s, shift.jump.tank_id, shift.step.kg, shift.jump.size_mm, round(max(doubt, _NEVER), 2)
-            )
+            doubt = moved_odds - returned_odds if moved.step.row == step.row else _NEVER
+            last = Returned(at_s, jump.tank_id, step.kg, jump.size_mm, round(max(doubt, _NEVER), 2))
             self._returns.setdefault(fuel, []).append((*before[-1:], last))
 
     def returns_by(self, time_s: int) -> dict[str, tuple[Returned, ...]]:

@@ -7,18 +7,20 @@ from ...arrays import Floats, Ints, Mask
 from .feeding import Feeding
 from .hours import HOUR_S, so_far
 
-_SIZE_MM = (18, 150)
+REACH_S = 34 * HOUR_S
+_SIZE_MM = (22, 150)
 _WANDER_MM, _DAY_TANK_WANDER = 1.5, 0.003  # of an idle tank's hourly mean; of the day tanks' contents
-_SIDES_H = np.array([3, 8, 24])
+_SIDES_H = np.array([[[-3, -8, -24], [1, 1, 1]], [[0, 0, 0], [4, 9, 25]]])  # from and to; before and after
 _BLURRED_MM = 5  # a longer side is looked at only if the shorter one is less sure than this
 _BENDING = 0.15  # of a change of trim
 _IN_USE = 0.15  # of what is burnt
 BATCHED = 0.55  # of what is burnt: day tanks that fall this fast are filled in batches
-_FED = 0.06  # how well the day tanks tell what they were fed
+_FED = 0.11  # how well the day tanks tell what they were fed
 _BLOCKS_H = np.array([[-10, -5, 1, 6], [-5, 0, 6, 11]])
-_RATE = 0.15  # of an hour's burning, that the stock strays from a line
+_OF_BLOCKS = np.array([0.6, -1.6, 1.6, -0.6])  # their means, times these, give a step in a sloping line
+_RATE, _CHANGE = 0.15, 0.17  # how far the stock strays from a line: of an hour's burning; of a change in it
 _LEAST_MISSED = 0.6  # hours
-_CLEAR = 3  # standard uncertainties
+_CLEAR = 2.8  # standard uncertainties
 
 
 def blocks(time_s: Ints, edges_h: Ints) -> Ints:
@@ -26,13 +28,15 @@ def blocks(time_s: Ints, edges_h: Ints) -> Ints:
     return np.searchsorted(time_s, time_s + HOUR_S * edges_h[..., None])
 
 
+def _block_sums(values: Floats, ends: Ints) -> Floats:
+    sums = so_far(values)
+    return np.asarray(sums.take(ends[1], axis=-1) - sums.take(ends[0], axis=-1))
+
+
 def block_means(values: Floats, weights: Floats, ends: Ints) -> tuple[Floats, Floats]:
     """Along the last axis, over those `blocks`: the weighted mean, and one over the sum of the weights."""
-    total, weighed = (
-        sums[..., ends[1]] - sums[..., ends[0]] for sums in map(so_far, (weights, weights * values))
-    )
-    total = np.maximum(total, 1e-20)
-    return weighed / total, 1 / total
+    variance = 1 / np.maximum(_block_sums(weights, ends), 1e-20)
+    return _block_sums(weights * values, ends) * variance, variance
 
 
 def day_tanks_fall_kg_h(day_kg: Floats, step_h: Floats) -> Floats:
@@ -41,56 +45,84 @@ def day_tanks_fall_kg_h(day_kg: Floats, step_h: Floats) -> Floats:
 
 
 class Steps:
-    """Arrays are by storage tank and hour. Nothing here looks further than a day from an hour."""
+    """Arrays are by storage tank and hour. Nothing here looks further from an hour than `REACH_S`."""
 
     def __init__(self, feeding: Feeding, own: Mask) -> None:
         """`own` says by tank and step which hold the fuel."""
         hours, self._time_s = feeding.hours, feeding.hours.time_s
-        held = np.hstack([own, own[:, -1:]])
-        rows, day = (
-            np.flatnonzero(own.any(axis=1) & hours.storage[:, 0] & ~hours.drains),
-            held & ~hours.storage,
-        )
-        self._kg, self._kg_mm = (
-            so_far(feeding.unfilled_kg[rows] * own[rows]),
-            feeding.kg_mm[rows] * held[rows],
-        )
-        slosh = feeding.slosh.share(*blocks(self._time_s, _SIDES_H[-1] * np.array([-1, 1])))
-        self._kg2 = (hours.scatter_kg * slosh)[rows] ** 2 + (_WANDER_MM * self._kg_mm) ** 2 + 1
+        held, rows = np.hstack([own, own[:, -1:]]), own.any(axis=1) & hours.storage[:, 0] & ~hours.drains
+        day = held & ~hours.storage
+        self._kg, self._kg_mm = so_far((feeding.unfilled_kg * own)[rows]), (feeding.kg_mm * held)[rows]
+        self._kg2 = hours.scatter_kg[rows] ** 2 + (_WANDER_MM * self._kg_mm) ** 2 + 1
         self._day_kg = so_far((feeding.unfilled_kg * day[:, :-1]).sum(axis=0))
         self._day_kg2 = np.nansum(hours.scatter_kg**2 * day, axis=0)
         self._day_kg2 += (_DAY_TANK_WANDER * np.nansum(hours.mass_kg * day, axis=0)) ** 2
         self._missed, self._kg_deg = hours.missed[rows], feeding.kg_deg[rows]
-        self._pitch_deg, self._evenly = (
-            so_far(np.nan_to_num(np.diff(hours.pitch_deg))),
-            np.ones(len(self._time_s)),
+        self._pitch_deg, self._pumped = hours.pitch_deg, hours.pumped[rows]
+        self._weights, day_ends = np.nan_to_num(1 / self._kg2), blocks(self._time_s, _SIDES_H[..., -1])
+        self._slosh = feeding.slosh.share(day_ends[0, 0], day_ends[1, 1])[rows]
+        kg, kg2 = block_means(self._kg, self._weights, day_ends)
+        day_kg, _ = block_means(self._day_kg, np.ones(len(self._time_s)), day_ends)
+        self._given_kg = given_kg = kg[:, 0] - kg[:, 1]
+        given_kg *= given_kg > _CLEAR * self._slosh * np.sqrt(kg2.sum(axis=1))
+        burnt_kg = np.maximum(given_kg.sum(axis=0) + day_kg[0] - day_kg[1], 0)
+        self._in_use, self._burnt_kg_h = given_kg > _IN_USE * burnt_kg, burnt_kg / _SIDES_H.max()
+
+    def _unseen_kg(self) -> Floats:
+        """What a tank gives while it is filled does not show, so the stock is taken to fall as before."""
+        hidden, stock_kg = (
+            (self._pumped & self._in_use[:, :-1]).any(axis=0),
+            self._kg.sum(axis=0) + self._day_kg,
         )
+        last = np.maximum.accumulate(np.where(hidden, 0, np.arange(1, len(stock_kg))))
+        return so_far(hidden * ((stock_kg[last] - stock_kg[np.maximum(last - 3, 0)]) / 3 - np.diff(stock_kg)))
 
-    def _across(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """For each length of side: the step from the hours before to those after, and its uncertainty."""
-        edges_h = np.array([[-_SIDES_H, 0 * _SIDES_H + 1], [0 * _SIDES_H, _SIDES_H + 1]])
-        mean, variance = block_means(values, weights, blocks(self._time_s, edges_h))
-        return mean[..., 1, :, :] - mean[..., 0, :, :], np.sqrt(variance.sum(axis=-3))
-
-    def _in_the_stock(self, in_use: Mask, burnt_kg_h: Floats) -> Mask:
-        """Steps in the sum of the day tanks and the storage tanks that move."""
+    def _in_the_stock(self) -> tuple[Floats, Floats, Mask]:
+        """The step in the sum of the day tanks and the tanks that move; its uncertainty; those tanks."""
         ends = blocks(self._time_s, _BLOCKS_H)
-        (kg, per_hour), (day_kg, _), (kg2, _), (day_kg2, _) = (
-            block_means(values, self._evenly, ends)
-            for values in (self._kg, self._day_kg, np.nan_to_num(self._kg2), self._day_kg2)
+        count = ends[1] - ends[0]
+        share = 1 / np.maximum(count, 1)
+        rise_kg, day_kg = (
+            np.diff(_block_sums(kg, ends) * share, axis=-2)
+            for kg in (self._kg, self._day_kg + self._unseen_kg())
         )
-        rise_kg, kg2 = np.diff(kg, axis=1), kg2 * per_hour
-        moving = in_use | (rise_kg**2 > 6 * (kg2[:, 1:] + kg2[:, :-1])).any(axis=1)
-        before_kg, across_kg, after_kg = (rise_kg * moving[:, None]).sum(axis=0) + np.diff(day_kg, axis=0)
-        variance = np.array([0.36, 2.56, 2.56, 0.36]) @ (
-            (kg2 * moving[:, None]).sum(axis=0) + day_kg2 * per_hour
+        kg2 = _block_sums(np.nan_to_num(self._kg2), ends) * share**2 * self._slosh[:, None] ** 2
+        moving = self._in_use | (rise_kg**2 > _CLEAR**2 * (kg2[:, 1:] + kg2[:, :-1])).any(axis=1)
+        before_kg, across_kg, after_kg = (rise_kg * moving[:, None]).sum(axis=0) + day_kg
+        kg2 = (kg2 * moving[:, None]).sum(axis=0) + _block_sums(self._day_kg2, ends) * share**2
+        variance = (
+            _OF_BLOCKS**2 @ kg2 + (_RATE * self._burnt_kg_h) ** 2 + (_CHANGE * (before_kg - after_kg)) ** 2
         )
-        variance += (_RATE * burnt_kg_h) ** 2 + (0.1 * (before_kg - after_kg)) ** 2
-        step_kg = np.abs(across_kg - 0.6 * (before_kg + after_kg)) * (per_hour <= 1).all(axis=0)
-        sized = (step_kg > _SIZE_MM[0] * self._kg_mm) & (step_kg < _SIZE_MM[1] * self._kg_mm)
-        return np.asarray(moving & sized & (step_kg**2 > _CLEAR**2 * variance))
+        step_kg = np.abs(across_kg - _OF_BLOCKS[0] * (before_kg + after_kg))
+        return step_kg, np.where(count.all(axis=0), np.sqrt(variance + 1), np.inf), moving
 
-    def _at_gaps(self) -> Mask:
+    def _in_one_tank(self, at: Ints) -> Floats:
+        """At those hours: how clear a step is, in standard uncertainties, that did not feed the day tanks."""
+        step_h, kg_mm = np.diff(self._time_s) / HOUR_S, self._kg_mm[:, None, at]
+        steps = (
+            day_tanks_fall_kg_h(self._day_kg, step_h) * step_h,
+            step_h,
+            np.nan_to_num(np.diff(self._pitch_deg)),
+        )
+        series = np.array(np.broadcast_arrays(self._kg, self._day_kg, *map(so_far, steps)))
+        ends = np.searchsorted(self._time_s, self._time_s[at] + HOUR_S * _SIDES_H[..., None])
+        means, variance = block_means(series, self._weights, ends)
+        step_kg, day_kg, fallen_kg, apart_h, trimmed_deg = means[:, :, 1] - means[:, :, 0]
+        doubt_kg, burnt_kg = (
+            np.sqrt(variance.sum(axis=1)) * self._slosh[:, None, at],
+            self._burnt_kg_h[at] * apart_h,
+        )
+        batched = fallen_kg[:, -1:] > BATCHED * burnt_kg[:, -1:]
+        fed_kg = np.maximum(day_kg + np.where(batched, fallen_kg, burnt_kg), 0) * self._in_use[:, None, at]
+        kg = np.minimum(np.abs(step_kg), np.abs(step_kg + fed_kg))
+        kg[:, 1:] *= doubt_kg[:, :-1] > _BLURRED_MM * kg_mm
+        least_kg = _SIZE_MM[0] * kg_mm + np.abs(_BENDING * self._kg_deg[:, None, at] * trimmed_deg)
+        clearness = np.minimum(
+            np.abs(step_kg) / doubt_kg, np.abs(step_kg + fed_kg) / np.hypot(doubt_kg, _FED * fed_kg)
+        )
+        return np.asarray((clearness * ((kg > least_kg) & (kg < _SIZE_MM[1] * kg_mm))).max(axis=1))
+
+    def _off_line(self) -> Mask:
         """Where a gauge gave nothing for an hour or two, and was sound otherwise."""
         missed, ends = so_far(self._missed), blocks(self._time_s, np.array([[-2, -8], [2, 8]]))
         near, far = (missed[:, ends[1]] - missed[:, ends[0]]).transpose(1, 0, 2)
@@ -98,23 +130,14 @@ class Steps:
 
     def hours(self) -> Mask:
         """Those at which a storage tank may have stepped with no fuel moving."""
-        weights, kg_mm = np.nan_to_num(1 / self._kg2), self._kg_mm[:, None]
-        step_kg, doubt_kg = self._across(self._kg, weights)
-        (day_kg, _), (trimmed_deg, _) = (
-            self._across(values, self._evenly) for values in (self._day_kg, self._pitch_deg)
-        )
-        given_kg = -step_kg[:, -1] * (-step_kg[:, -1] > _CLEAR * doubt_kg[:, -1])
-        burnt_kg_h = np.maximum(given_kg.sum(axis=0) - day_kg[-1], 0) / (_SIDES_H[-1] + 1)
-        in_use, step_h = given_kg > _IN_USE * burnt_kg_h * (_SIDES_H[-1] + 1), np.diff(self._time_s) / HOUR_S
-        falls_kg_h = day_tanks_fall_kg_h(self._day_kg, step_h)
-        batched = falls_kg_h > BATCHED * burnt_kg_h[1:]
-        burnt_kg = so_far(np.where(batched, falls_kg_h, burnt_kg_h[1:]) * step_h)
-        fed_kg = np.maximum(self._across(self._day_kg + burnt_kg, weights)[0], 0) * in_use[:, None]
-        kg = np.minimum(np.abs(step_kg), np.abs(step_kg + fed_kg))
-        kg[:, 1:] *= doubt_kg[:, :-1] > _BLURRED_MM * kg_mm
-        least_kg = _SIZE_MM[0] * kg_mm + np.abs(_BENDING * self._kg_deg[:, None] * trimmed_deg)
-        sure = kg > np.maximum(_CLEAR * np.hypot(doubt_kg, _FED * fed_kg), least_kg)
-        alone = sure & (kg < _SIZE_MM[1] * kg_mm)
-        return np.asarray(
-            (alone.any(axis=1) | self._in_the_stock(in_use, burnt_kg_h) | self._at_gaps()).any(axis=0)
-        )
+        (stock_kg, stock_doubt_kg, moving), off_line = self._in_the_stock(), self._off_line()
+        least_kg, most_kg, clear = *(mm * self._kg_mm for mm in _SIZE_MM), _CLEAR / (1 + off_line)
+        sized = moving & (stock_kg > least_kg) & (stock_kg < most_kg)
+        stepped = np.asarray((sized & (stock_kg > clear * stock_doubt_kg)).any(axis=0))
+        # A tank shows its own step better than the stock does, but the stock can rule it out.
+        blurred = ~(self._slosh**2 * self._kg2 < (_BLURRED_MM * self._kg_mm) ** 2)
+        possible = np.where(moving, stock_kg + 2 * stock_doubt_kg > 1.2 * least_kg, blurred) & (least_kg > 0)
+        possible[:, 1:] |= self._pumped & (self._given_kg < most_kg / 2)[:, 1:]
+        if len(at := np.flatnonzero(possible.any(axis=0))):
+            stepped[at] |= ((self._in_one_tank(at) > clear[:, at]) & possible[:, at]).any(axis=0)
+        return stepped

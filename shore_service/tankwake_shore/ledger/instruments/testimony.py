@@ -3,8 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from ...arrays import Floats, Ints
 from ...metrology.propagation import Source, Sum, Term
@@ -166,6 +168,11 @@ def _hear_shifts(testimony: Testimony, gauged: Sequence[TankSeries], shifts: Shi
             testimony.findings.append(mistaken_finding(returned, shown_s, by_id[returned.tank_id]))
 
 
+@cache
+def _threads() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
 def hear(
     tanks: Sequence[TankSeries],
     motion: Motion,
@@ -205,7 +212,9 @@ def hear(
         for series in gauged
     ]
     hours = Hours.of(gauged, motion.trim_m, turns_s, breaks_s, pumping_s)
-    days = testimony.days = Days(hours, motion, turns_s, memory, entries)
+    # The fits are small. Shared among threads, they take many times as long on a busy machine.
+    with _threads().limit(limits=1, user_api="blas"):
+        days = testimony.days = Days(hours, motion, turns_s, memory, entries)
     _hear_shifts(testimony, gauged, days.shifts)
     testimony.findings += daily_findings(days)
     placed = means(motion.placed.astype(np.float64), hours.first)
