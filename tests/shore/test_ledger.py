@@ -124,10 +124,10 @@ def test_a_note_against_the_tanks(noted_t, expected):
     found = evidence(filling([500, 500, 2500, 2500]), note(1, 2, noted_t))
     check = lines(found)["HFO"].events[0].check
     assert (kinds(found), check.difference_t) == (expected, pytest.approx(95 - noted_t))
-    # The table's 0.1 %, the note's 0.5 % / sqrt 3, 0.12 % of air, and 1.2 K of the probe at 6.8e-4 per K.
-    # Density and the thermometer's own limit add a little.
+    # The table's 0.1 %, the note's 0.5 % / sqrt 3, 0.12 % of air, 0.8 K of the probe at 6.8e-4 per K,
+    # and half the gauge's 4 mm for a bow in its scale. Density and the thermometer's own limit add a little.
     assert check.expanded_uncertainty_t == pytest.approx(
-        2 * math.hypot(0.095, noted_t * 0.005 / 3**0.5, 0.0012 * 95, 1.2 * 6.8e-4 * 95), rel=0.02
+        2 * math.hypot(0.095, noted_t * 0.005 / 3**0.5, 0.0012 * 95, 0.8 * 6.8e-4 * 95, 2 * HFO_T), rel=0.02
     )
 
 

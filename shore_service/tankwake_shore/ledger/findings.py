@@ -15,6 +15,9 @@ from .finding import Kind as Kind
 from .fuel_book import FuelBook
 from .stock_changes import changes_in as changes_in
 
+# Times the expanded uncertainty, before a supplier is accused: one honest note in twenty lies beyond that.
+_GUARD = 1.4
+
 
 class NoteCheck(BaseModel):
     """A delivery note against what the tanks received."""
@@ -30,6 +33,7 @@ class NoteCheck(BaseModel):
 
 
 def check_notes(book: FuelBook, entries: Mapping[int, Entry], basis: MassBasis) -> Iterator[NoteCheck]:
+    """Each note whose delivery the tanks measured."""
     for event in book.events:
         note = entries.get(event.entry or 0)
         if event.entry and event.kind == "delivery" and event.measured and isinstance(note, Delivery):
@@ -50,7 +54,7 @@ def check_notes(book: FuelBook, entries: Mapping[int, Entry], basis: MassBasis) 
                 difference_t=difference_t,
                 expanded_uncertainty_t=reach_t,
                 verdict="agrees"
-                if abs(difference_t) <= reach_t
+                if abs(difference_t) <= _GUARD * reach_t
                 else "short"
                 if difference_t < 0
                 else "excess",

@@ -123,9 +123,11 @@ class FuelBook:
         held_s = np.minimum(np.maximum(time_s, self.time_s[0]), self.time_s[-1])
         return np.asarray(np.minimum(np.maximum((held_s - self._starts_s) / self._lengths_s, 0), 1))
 
-    def _doubt(self, time_s: int, low: int, along: float) -> tuple[How, float]:
+    def _doubt(self, time_s: int, low: int, along: float, average: Average | None) -> tuple[How, float]:
         from_s, to_s = self.time_s[low : low + 2].tolist()
         burnt_kg = abs(float(self.burnt_kg[low + 1] - self.burnt_kg[low]))
+        if average:  # slosh is no burning
+            burnt_kg = abs(average.rate_kg_h) * (to_s - from_s) / 3600
         if along in (0, 1):
             return "stocktake", 0.0
         if not 0 < along < 1:
@@ -147,49 +149,39 @@ class FuelBook:
         return low, (time_s - from_s) / (to_s - from_s)
 
     @cached_property
-    def _scatter_kg(self) -> Floats:
-        """At each mark; nothing at one that was taken by hand."""
-        return np.asarray((self.stock.random_kg * ~self.stock.sounded)[self.marks])
-
-    @cached_property
     def _curve(self) -> BurnCurve:
-        before = [scan._replace(burnt_kg=scan.burnt_kg + self.burnt_kg[0]) for scan in self._recent]
-        return BurnCurve(self.time_s, self.burnt_kg, self._scatter_kg, before)
+        return BurnCurve(self.stock, self.marks, self.burnt_kg, self._recent)
 
     def scans_before(self, time_s: int) -> list[RecentScan]:
         """What must be carried across a cut at that stocktake."""
-        return self._curve.before(time_s, self.burnt_kg[self.time_s.searchsorted(time_s)])
+        return self._curve.before(time_s)
 
     def _average(self, time_s: int) -> Average | None:
         if time_s not in self._averages:
             low, along = self._between(time_s)
-            around, weights, average = slice(low, low + 2), np.array([1 - along, along]), None
+            weights, average = np.array([1 - along, along]), None
+            read, weights = low + np.flatnonzero(weights), weights[weights != 0]
+            random_kg = self._curve.random_kg[read]
             # In a calm, the gauges' repeatability is all the scatter there is.
-            sloshing = self._scatter_kg[around] > REPEATABILITY * self.stock.standard_kg[self.marks[around]]
-            if (
-                0 <= along <= 1
-                and sloshing[weights > 0].any()
-                and self._scatter_kg[around][weights > 0].all()
-            ):
-                random_kg = math.hypot(*weights * self._scatter_kg[around])
-                average = self._curve.average(time_s, float(weights @ self.burnt_kg[around]), random_kg)
+            sloshing = random_kg > REPEATABILITY * self.stock.standard_kg[self.marks[read]]
+            if 0 <= along <= 1 and sloshing.any() and random_kg.all():
+                average = self._curve.average(time_s, read, weights, self.testimony.rests_s(time_s))
             self._averages[time_s] = average
         return self._averages[time_s]
 
     def position(self, time_s: int) -> Position:
         """For a time that the book `reaches`: the stock `as_read`, or in a seaway its average."""
         if time_s not in self._positions:
-            position = self.as_read(time_s)
-            if average := self._average(time_s):
-                position = _averaged(position, self.fuel, average)
-            self._positions[time_s] = position
+            average = self._average(time_s)
+            read = self.as_read(time_s, average)
+            self._positions[time_s] = _averaged(read, self.fuel, average) if average else read
         return self._positions[time_s]
 
-    def as_read(self, time_s: int) -> Position:
-        """By the stocktakes next to that time. Between them, burning is taken as even."""
+    def as_read(self, time_s: int, average: Average | None = None) -> Position:
+        """By the stocktakes next to that time. Between them burning is even, and as fast as any `average`."""
         low, along = self._between(time_s)
         from_s, to_s = self.time_s[low : low + 2].tolist()
-        how, added_kg = self._doubt(time_s, low, along)
+        how, added_kg = self._doubt(time_s, low, along, average)
         along = min(max(along, 0), 1)
         around = zip(self.stock.moment[self.marks[low : low + 2]].tolist(), (1 - along, along), strict=True)
         moments = {moment: weight for moment, weight in around if weight}

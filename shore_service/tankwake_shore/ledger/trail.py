@@ -49,7 +49,7 @@ class Boundary(BaseModel):
     how: How
     added_expanded_uncertainty_t: float  # for lying between stocktakes
     stocktakes: list[Stocktake]
-    averaged_h: int = 0  # in a seaway, the stock is an average over so many hours on each side
+    averaged_h: int = 0  # in a seaway, the stock is an average within so many hours on each side
     averaged_t: float = 0  # which adds this to what the stocktakes give
 
 

@@ -39,7 +39,7 @@ def stock_working(stock: Boundary, events: Sequence[EventLine]) -> list[Addend]:
             name = f"{event.kind.capitalize()} {event.entry or ''}".strip()
             addends.append(Addend(name, event.mass_t / event.share, done - counted, why))
     if stock.averaged_h:
-        why = f"a line through the scans of {stock.averaged_h} h on each side, less the above"
+        why = f"the average of the scans within {stock.averaged_h} h on each side, less the above"
         addends.append(Addend("Slosh averaged out", stock.averaged_t, 1, why))
     rest_t = stock.stock_t - sum(addend.mass_t * addend.weight for addend in addends)
     if abs(rest_t) >= _UNSEEN_T:

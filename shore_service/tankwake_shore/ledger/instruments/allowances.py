@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...metrology.propagation import Source
 from ..entries import Delivery, Entry
-from .air import SETTLING_S
+from .air import ASSUMED_AIR, SETTLING_S
 from .days import Days
 from .doubts import Doubt
 from .hours import DAY_S, HEATED
@@ -20,14 +20,13 @@ from .memory import Settling
 # often pull the same way.
 SEEN = 1.15
 _PROBE_FLOOR_K, _PROBE_ASSUMED_K, _PROBE_SHARE = 0.8, 3.0, 0.6
-_ONE_MOMENT = 1.5  # a delivery rests on one reading of the probe, which steam may just then have doubled
+_ONE_READING_K = 3.0
 _STEAMED_C = 25  # heavy fuel that is warmer has been heated, and lies in layers
-_BENDING_ASSUMED_DEG = 0.16
+_LEAST_STANDING_DEG = 0.1  # how far she may be bent while she bunkers, whatever she has shown
 _AGEING_S = 15 * DAY_S  # in which a gauge's zero moves by:
 _RADAR_AGEING_MM, _PRESSURE_AGEING = 1.5, 3e-4
 _NON_LINEARITY = 0.5  # of the gauge's limit, over half of a pressure gauge's span, or this change of level:
 _CURVED_MM = 4000
-ASSUMED_AIR = 0.0012  # of a delivery
 _SLUDGE = 0.001  # of the heavy fuel burnt
 _GRAVITY, _GRAVITY_CHANGE = 0.0015, 0.0007  # of what pressure gauges give, and in 15 days of what they hold
 _STRIPPING_S = DAY_S
@@ -86,6 +85,9 @@ class Allowances:
         kg_deg = (self._kg_deg * ~self._hours.pumped).sum(axis=0)
         yield self._doubt("hull_bending", SEEN * kg_deg * pitch.error_deg * ~frozen)
         yield self._doubt("hull_bending_assumed", kg_deg * pitch.assumed_deg * ~frozen)
+        # A bend that stays acts through the tanks' slope by trim, which changes as they are drawn on.
+        turned_kg_deg = (np.diff(self._days.feeding.kg_deg) * (self._own & ~self._hours.pumped)).sum(axis=0)
+        yield self._doubt("hull_bending_assumed", turned_kg_deg * pitch.standing_deg, "standing")
         if frozen.any():
             yield self._doubt("frozen_inclinometer", SEEN * kg_deg * pitch.error_deg * frozen)
             tilting = (
@@ -104,15 +106,14 @@ class Allowances:
             _PRESSURE_AGEING * self._span_mm,
             np.minimum(_RADAR_AGEING_MM, self._limit_mm),
         )
-        curved = (
-            np.abs(self._step_kg)
-            * hours.storage
-            * (np.abs(self._step_kg) > 3 * hours.step_scatter_kg)
-            * self._kg_mm
+        # Slosh hides a steady draw from hour to hour, but not from day to day.
+        calendar = self._days.calendar
+        moved_kg, day_share = (
+            calendar.summed(steps)[:, calendar.of_step] for steps in (self._step_kg, share[None])
         )
-        variances = (zero_mm * self._kg_mm) ** 2 * share + (
-            _NON_LINEARITY * self._limit_mm
-        ) ** 2 * curved / np.where(self._span_mm > 0, self._span_mm / 2, _CURVED_MM)
+        moved_kg = np.abs(moved_kg) * hours.storage * share / day_share
+        curves = moved_kg * self._kg_mm / np.where(self._span_mm > 0, self._span_mm / 2, _CURVED_MM)
+        variances = (zero_mm * self._kg_mm) ** 2 * share + (_NON_LINEARITY * self._limit_mm) ** 2 * curves
         yield self._doubt("gauge_ageing", variances.sum(axis=0), independent=True)
         yield self._doubt("gravity_assumed", _GRAVITY * (self._unplaced * self._step_kg).sum(axis=0))
         held_kg = (self._unplaced * self._mass_kg).sum(axis=0)
@@ -189,22 +190,32 @@ class Allowances:
         probes_kg = (kelvins * np.abs(self._kg_k)).sum(axis=0)
         return np.asarray(probes_kg + degrees * tilt_kg + gravity_kg + self._returned_kg / 2)
 
-    def of_delivery(self, received_kg: Mapping[str, float], end_s: int) -> dict[Source, float]:
-        """What these parts add to the uncertainty of what the tanks received."""
-        step = min(int(np.searchsorted(self._hours.time_s, end_s)), len(self._hours.step_s) - 1)
-        taken_kg = np.array([received_kg.get(series.tank.id, 0) for series in self._hours.tanks])
-        days, filled = self._days, taken_kg != 0
-        tilt_deg = _FROZEN_DEG if days.frozen_inclinometer[step] else _BENDING_ASSUMED_DEG
+    def of_delivery(self, received_kg: Mapping[str, float], start_s: int, end_s: int) -> dict[Source, float]:
+        """What these parts add to the uncertainty of what the tanks received between those times."""
+        hours, days = self._hours, self._days
+        before = max(int(np.searchsorted(hours.time_s, start_s, side="right")) - 2, 0)
+        step = min(int(np.searchsorted(hours.time_s, end_s)), len(hours.step_s) - 1)
+        taken_kg = np.array([received_kg.get(series.tank.id, 0) for series in hours.tanks])
+        filled, pitch, meanwhile = taken_kg != 0, days.pitch, slice(before, step)
+        first_kg_deg, last_kg_deg = filled @ days.feeding.kg_deg[:, [before, step]]
+        bent_deg = np.hypot(SEEN * pitch.error_deg[meanwhile].sum(), pitch.assumed_deg[meanwhile].sum())
+        standing_deg = max(pitch.standing_deg[step], _LEAST_STANDING_DEG)
+        frozen_kg = self._kg_k[:, step] * days.frozen_probes[:, step] @ filled
+        # A delivery rests on one reading of each probe, for which steam may just have been turned on.
+        probe_k = np.maximum(self._probe_k[:, step], _ONE_READING_K * self._steamed[:, step])
+        held_kg = np.linalg.norm(probe_k * self._kg_k[:, before] * filled) / np.sqrt(2)
+        # A tank that is beyond its gauge's range may have fed the day tanks meanwhile, unseen.
+        hidden = any(
+            series.bounded[hours.first[step]] for series in hours.tanks if series.tank.id in received_kg
+        )
         parts_kg = {
-            "probe_position": _ONE_MOMENT * (self._probe_k * self._per_k)[:, step] @ taken_kg,
-            "frozen_thermometer": _FROZEN_K
-            * 1.5
-            * (self._kg_k[:, step] * days.frozen_probes[:, step])
-            @ filled,
-            "hull_bending": tilt_deg * self._kg_deg[:, step] @ filled,
-            "air_in_delivery_assumed": ASSUMED_AIR
-            * taken_kg
-            @ (self._kg_mm[:, step] * ~self._hours.pressure[:, step] > 0),
+            "probe_position": np.hypot(probe_k * self._per_k[:, step] @ taken_kg, held_kg),
+            "frozen_thermometer": 1.5 * _FROZEN_K * frozen_kg,
+            "frozen_inclinometer": _FROZEN_DEG * days.frozen_inclinometer[step] * last_kg_deg,
+            "hull_bending": np.hypot(bent_deg * last_kg_deg, standing_deg * (last_kg_deg - first_kg_deg)),
+            "gauge_ageing": np.linalg.norm(_NON_LINEARITY * (self._limit_mm * self._kg_mm)[:, step] * filled),
+            "air_in_delivery_assumed": ASSUMED_AIR * taken_kg @ (self._kg_mm[:, step] > 0),
+            "beyond_range": hidden * np.maximum(taken_kg, 0) @ ~hours.storage[:, 0],
             "gravity_assumed": _GRAVITY * taken_kg @ self._unplaced[:, step],
         }
         return {Source(name, "delivery"): float(kg) for name, kg in parts_kg.items() if kg}

@@ -21,6 +21,7 @@ class Bending(NamedTuple):
 
     bent_deg: float = 0.0  # positive if the tanks' readings then rose with the trim by the stern
     trimmed_deg: float = 0.0
+    trimming: bool = False  # in the last six hours
 
 
 class Settling(NamedTuple):

@@ -10,7 +10,8 @@ from .memory import Memory
 _LEAST_K = 0.15  # in an hour
 _FASTEST_BULK_K = 2  # in an hour; a storage tank cannot warm or cool so fast unless it is being filled
 _OFFSET_FADING_S, _MOST_OFFSET_K = 15 * DAY_S, 11.0
-TRIED_K = 15  # once the probes of idle tanks have moved this far, their errors would have shown
+_GENTLE_K = 1.2  # in an hour; a probe next to the coil rises faster when steam is turned on
+TRIED_K = 6  # once the probes of storage tanks have moved this far, their errors would have shown
 
 
 def _errors_kg(hours: Hours) -> tuple[Floats, Floats]:
@@ -32,7 +33,8 @@ def _errors_kg(hours: Hours) -> tuple[Floats, Floats]:
     errors_kg = np.where(
         tested, seen * np.clip(odd_kg, -np.abs(by_probe_kg), np.abs(by_probe_kg)), too_fast * by_probe_kg
     )
-    return errors_kg, np.abs(step_k) * (tested & hours.storage)
+    steamed = unfilled & (step_k > 0) & (rate_k >= _LEAST_K) & (rate_k <= _GENTLE_K)
+    return errors_kg, np.abs(step_k) * (tested & hours.storage | steamed)
 
 
 class Probes:

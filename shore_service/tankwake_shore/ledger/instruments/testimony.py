@@ -1,7 +1,6 @@
 """All that the gauges' readings testify, gathered for the books."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,16 +15,17 @@ from ..motion import Motion
 from ..operations import Operation
 from ..stocks import FuelStock
 from ..tanks import TankSeries
-from .air import SETTLING_S, WATCHED_S, air_in
-from .allowances import ASSUMED_AIR, SEEN, Allowances
+from .air import ASSUMED_AIR, SETTLING_S, WATCHED_S, air_in
+from .allowances import SEEN, Allowances
 from .days import Days
 from .doubts import Doubt
 from .faults import daily_findings, jump_finding, overfill_findings
 from .hours import HEATED, Hours, means
 from .locks import Jump
 from .memory import Memory, Settling
+from .rests import rests_s
 
-_AIR_DOUBT = 0.2  # of the air measured
+_AIR_DOUBT = 0.2  # of the air measured, at the least
 _AIR_BOOKED_S = 36 * 3600
 
 
@@ -38,6 +38,11 @@ class FuelTestimony:
     air: list[Event] = field(default_factory=list)
     # By entry, more uncertainty for a note's check:
     of_deliveries: dict[int, Term] = field(default_factory=dict)
+    days: Days | None = None
+
+    def rests_s(self, time_s: int) -> Iterable[tuple[str, int, int]]:
+        """The storage tanks that lie at rest around that time, each with when that began and ended."""
+        return rests_s(self.days.feeding, self.days.calendar, time_s) if self.days else ()
 
 
 @dataclass
@@ -69,11 +74,11 @@ def _air(
     notes = {number: note for number, note in operation.entries.items() if isinstance(note, Delivery)}
     noted_kg = 1000 * sum(note.mass_t for note in notes.values())
     blind = days and days.frozen_inclinometer[np.searchsorted(days.hours.time_s[1:-1], to_s)]
-    if not days or blind or not (air := air_in(days.feeding, received_kg, to_s, until_s)):
+    if not days or blind or not (air := air_in(days.feeding, received_kg, from_s, to_s, until_s)):
         return
     clear = air.is_clear(sum(received_kg.values()) - noted_kg)
-    if clear or air.doubt <= ASSUMED_AIR:  # a less sure measure is no better than the default
-        left = 0 if clear else math.hypot(air.share, air.doubt) * air.aerated_kg / noted_kg
+    if clear or air.unbooked != ASSUMED_AIR:
+        left = 0 if clear else air.unbooked * air.aerated_kg / noted_kg
         testimony.settling |= {number: Settling(to_s, left) for number in notes}
     if not clear:
         return
@@ -81,10 +86,8 @@ def _air(
     testimony.unbroken_s.append((from_s, to_s + WATCHED_S))
     for number, note in notes.items():
         own_kg = kg * note.mass_t / sum(other.mass_t for other in notes.values())
-        amount_kg = Sum.of(
-            stock.fuel,
-            [Term.stated(-own_kg, Source("air_in_delivery", f"entry {number}"), _AIR_DOUBT * own_kg)],
-        )
+        source, doubt = Source("air_in_delivery", f"entry {number}"), max(_AIR_DOUBT, air.doubt / air.share)
+        amount_kg = Sum.of(stock.fuel, [Term.stated(-own_kg, source, doubt * own_kg)])
         event = Event(
             f"air-{number}", "air", number, to_s, to_s + _AIR_BOOKED_S, amount_kg, True, operation.tanks
         )
@@ -112,7 +115,7 @@ def _hear_fuel(
     allowances, hours = Allowances(days, stock.fuel, placed), days.hours
     step = np.clip(np.searchsorted(hours.time_s, stock.time_s, side="right") - 1, 0, len(hours.step_s) - 1)
     fuel = testimony.fuels[stock.fuel]
-    fuel.play_kg = allowances.play_kg()[step]
+    fuel.days, fuel.play_kg = days, allowances.play_kg()[step]
     for shift in fuel.false_kg:  # the step lies anywhere within its hours
         fuel.play_kg += abs(shift.steps[0]) * (
             (shift.time_s[0] <= stock.time_s) & (stock.time_s <= shift.time_s[1])
@@ -127,7 +130,9 @@ def _hear_fuel(
             for tank, kg in masses_kg
             if tank in operation.tanks
         }
-        errors_kg = allowances.of_delivery(received_kg, int(stock.time_s[operation.after]))
+        errors_kg = allowances.of_delivery(
+            received_kg, *stock.time_s[[operation.before, operation.after]].tolist()
+        )
         fuel.of_deliveries |= dict.fromkeys(operation.entries, Term(0.0, errors_kg, None, {}))
         # Only heavy fuel is thick enough to hold air.
         if stock.fuel in HEATED and all(isinstance(entry, Delivery) for entry in operation.entries.values()):

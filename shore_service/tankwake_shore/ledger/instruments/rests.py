@@ -1,0 +1,36 @@
+"""For how long around a time each storage tank lay at rest, so that its scans can be averaged."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .calendar import Calendar
+from .feeding import Feeding
+from .hours import DAY_S
+from .idle import PUMPED_MM
+
+REST_S = DAY_S  # the longest that is looked at, on each side
+_TRIMMED_DEG = 0.04  # more, and her loading may be changing, which bends her
+_PROBED_K = 1.2  # in an hour; more, and the probe's error may have changed
+
+
+def rests_s(feeding: Feeding, calendar: Calendar, time_s: int) -> Iterator[tuple[str, int, int]]:
+    """Each such tank's id, with when its rest began and ended. None begins before the day, as a cut may."""
+    hours = feeding.hours
+    hour = int(np.searchsorted(hours.time_s, time_s, side="right")) - 1
+    first = int(calendar.first[calendar.of_hour[hour]])
+    last = int(np.searchsorted(hours.time_s, time_s + REST_S, side="right")) - 1
+    if not 0 <= hour < last:
+        return
+    span, steps = slice(first, last + 1), slice(first, last)
+    scatter_kg = np.nan_to_num(hours.step_scatter_kg[:, steps], nan=np.inf)
+    pumped = np.abs(feeding.step_kg[:, steps]) > 4 * scatter_kg + PUMPED_MM * feeding.kg_mm[:, steps]
+    pumped |= feeding.giving[:, steps] | feeding.unknown[:, steps]
+    # An hour is at rest only if the steps on both sides of it are. A transfer may begin and end gently.
+    stirred = np.abs(hours.pitch_deg[span] - hours.pitch_deg[hour]) > _TRIMMED_DEG
+    stirred = stirred | np.pad(pumped, ((0, 0), (0, 1)), constant_values=True)
+    stirred[:, 1:] |= pumped | (np.abs(np.diff(hours.celsius[:, span])) > _PROBED_K)
+    for row in np.flatnonzero(hours.storage[:, 0] & ~stirred[:, hour - first]).tolist():
+        edges = first + np.flatnonzero(stirred[row])
+        began, ended = edges[edges < hour].max(initial=first - 1) + 1, edges[edges > hour].min()
+        yield hours.tanks[row].tank.id, int(hours.time_s[began]), int(hours.time_s[ended])
