@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, Numbers
+from ..arrays import Floats, Ints
 from .opening import RecentScan
 from .stocks import FuelStock
 
@@ -35,16 +35,14 @@ class Average:
     rate_kg_h: float = 0  # of burning
 
 
-def _fits(misfit: Numbers, count: Numbers) -> Mask:
-    """Whether scans follow a line as well as their scatter says they should. If not, it spans a step."""
-    return np.asarray(misfit <= count + 3 * np.sqrt(2 * count))
+def _worst_misfit(count: int) -> float:
+    """Of so many scans from a line, as their scatter allows. With more, the line spans a step."""
+    return count + 3 * math.sqrt(2 * count)
 
 
-def _shown(misfit: Numbers, freedom: Numbers) -> Floats:
-    """The scatter that the scans show, as a share of that stated. A burst over many rolls does better."""
-    return np.asarray(
-        np.clip(np.sqrt((misfit + _STATED_WORTH) / (freedom + _STATED_WORTH)), _LEAST_SCATTER, 1)
-    )
+def _shown(misfit: float, count: int) -> float:
+    """The scatter that scans show about a line, as a share of that which their bursts state."""
+    return min(max(math.sqrt((misfit + _STATED_WORTH) / (count - 2 + _STATED_WORTH)), _LEAST_SCATTER), 1)
 
 
 class _Mean(NamedTuple):
@@ -65,8 +63,8 @@ def _mean_at_rest(time_s: Ints, kg: Floats, random_kg: Floats) -> _Mean | None:
     mean_kg, centred_s = weights @ kg / total, apart_s - weights @ apart_s / total
     misfit = weights @ (kg - mean_kg) ** 2
     sloping = (weights @ (centred_s * (kg - mean_kg))) ** 2 / (weights @ centred_s**2)
-    shown = float(_shown(misfit - sloping, len(kg) - 2))
-    if not _fits(misfit, len(kg)) or sloping > (3 * shown) ** 2:
+    shown = _shown(misfit - sloping, len(kg))
+    if misfit > _worst_misfit(len(kg)) or sloping > (3 * shown) ** 2:
         return None
     # A slope that is too faint to be sure of may yet put the ends of the rest this far from its mean.
     return _Mean(int(time_s[0]), int(time_s[-1]), float(mean_kg), math.sqrt(max(shown**2, sloping) / total))
@@ -79,21 +77,21 @@ def _line(apart_h: Floats, kg: Floats, random_kg: Floats) -> Average | None:
     if not enough.any():
         return None
     weights = inside[enough] / random_kg**2  # a row for each length
-    total, count = weights.sum(1), inside[enough].sum(1)
+    total, count = weights.sum(1), inside[enough].sum(1).tolist()
     mean_h = weights @ apart_h / total
     centred_h = apart_h - mean_h[:, None]
     spread = (weights * centred_h**2).sum(1)
     shares = weights * (1 / total[:, None] - centred_h * (mean_h / spread)[:, None])
     line_kg, rate_kg_h = shares @ kg, (weights * centred_h) @ kg / spread
     misfit = (weights * (kg - line_kg[:, None] - rate_kg_h[:, None] * apart_h) ** 2).sum(1)
-    shown = _shown(misfit, count - 2)
+    shown = np.array(list(map(_shown, misfit.tolist(), count)))
     scatter_kg = shown * np.sqrt(1 / total + mean_h**2 / spread)
     # The rate may change by as much as itself just then, unless she is in the same sea before and after.
-    before_kg, after_kg = (np.median(random_kg[side]) for side in (apart_h < 0, apart_h > 0))
-    change = _UNDER_WAY if max(before_kg / after_kg, after_kg / before_kg) < _SAME_SEA else 1
+    before, after = (np.log(random_kg[side]).mean() for side in (apart_h < 0, apart_h > 0))
+    change = _UNDER_WAY if abs(before - after) < math.log(_SAME_SEA) else 1
     change_kg_h = change * (abs(rate_kg_h[-1]) + shown[-1] * spread[-1] ** -0.5) / math.sqrt(3)
     bend_kg = change_kg_h * np.abs(shares @ np.maximum(apart_h, 0))
-    variance = np.where(_fits(misfit, count), scatter_kg**2 + bend_kg**2, np.inf)
+    variance = np.where(misfit <= list(map(_worst_misfit, count)), scatter_kg**2 + bend_kg**2, np.inf)
     if np.isinf(variance[best := int(variance.argmin())]):
         return None
     hours = int(np.array(_HOURS)[enough][best])

@@ -80,8 +80,9 @@ def _told_deg(
     settling = _SETTLING * np.exp((bunkered_s - hours.time_s) / _SETTLING_S) * ~hours.pressure
     warmed_k = np.maximum(np.abs(np.nan_to_num(np.diff(means(hours.celsius, first)))) - _COOLING_K, 0)
     # The scatter of an hour in which a tank falls idle, or ceases to be, is not taken back by the next.
-    edges_kg2 = np.pad(np.diff(idle) * np.nan_to_num(hours.scatter_kg[:, 1:-1]) ** 2, ((0, 0), (1, 1)))
-    watch_kg2 = scatter_kg**2 + np.add.reduceat(edges_kg2[:, : len(hours.time_s)], first, axis=1)
+    edges_kg2 = np.zeros(hours.scatter_kg.shape)
+    edges_kg2[:, :-2] = np.diff(idle) * np.nan_to_num(hours.scatter_kg[:, 1:-1]) ** 2
+    watch_kg2 = scatter_kg**2 + np.add.reduceat(edges_kg2, first, axis=1)
     scatter_kg = np.sqrt(
         watch_kg2[:, :-1]
         + watch_kg2[:, 1:]

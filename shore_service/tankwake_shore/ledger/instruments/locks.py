@@ -1,4 +1,4 @@
-"""A radar that has locked on a false echo, such as a stiffener: its level stands still between two jumps."""
+"""A radar that has locked on a false echo, such as a stiffener: its level stands still until it jumps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ _BRIEF_S, _BRIEF_MM = 3600, 100  # a lock that is both shorter and smaller may b
 _MATCHED = 0.4  # of a jump, that the other tanks must show for it to be a transfer
 _BESIDE = 3  # readings on each side that are looked at
 _STILLED = 0.3  # of its scatter before and after: less, and the echo is not from a moving surface
+_CALMER = 0.5  # of its scatter afterwards: less, and another tank lay in a calm too
+_LEAP_S = 1800  # a level that rises and stops within this time has leapt
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,24 @@ class _Gauge:
             return False
         usual_kg = min(np.median(self._scatter_kg[side]) for side in sides)
         stilled = self._scatter_kg[first : last + 1].max() < _STILLED * usual_kg
-        return bool(stilled or (self._unmatched(first - 1) and self._unmatched(last)))
+        clear = abs(self._kg[last + 1] - self._kg[last]) > 3 * usual_kg
+        return bool(stilled or (clear and self._unmatched(first - 1) and self._unmatched(last)))
+
+    def _was_stilled(self, first: int, last: int) -> bool:
+        """Its echo ceased to scatter, while the sea moved the other tanks, and began again with a jump."""
+        if not (sides := self._beside(first, last)) or last - first < 2 * _BESIDE:
+            return False
+        usual_kg, run = min(self._scatter_kg[side].min() for side in sides), slice(first, last + 1)
+        if np.median(self._scatter_kg[run]) >= _STILLED * usual_kg:
+            return False
+        during, after = self._moment[run], self._moment[sides[1]]
+        moving = [
+            np.median(np.nan_to_num(other.scatter_kg[during], nan=np.inf))
+            > _CALMER * np.nan_to_num(other.scatter_kg[after]).max()
+            for other in self._others
+        ]
+        jump_kg = abs(np.median(self._kg[sides[1]]) - self._kg[last])
+        return bool(2 * sum(moving) > len(moving) and jump_kg > 2 * self._scatter_kg[sides[1]].min())
 
     def _hid_a_flow(self, first: int, last: int) -> bool:
         """The other tanks gained, while the level stood still, what the jump after it then took."""
@@ -89,13 +108,16 @@ class _Gauge:
         return bool(held_kg.max() - held_kg[0] >= lost_kg / 2)
 
     def _hid_a_filling(self, first: int, last: int) -> bool:
-        """A rising level leapt ahead and stood, and then leapt to where the filling had brought it."""
+        """The level leapt ahead and stood, and then leapt to where a filling had brought it meanwhile."""
         if not self._beside(first, last):
             return False
         *rising_mm, leap_mm = np.diff(self._level_mm[first - _BESIDE : first + 1]).tolist()
         last_mm, after_mm = np.diff(self._level_mm[last : last + 3]).tolist()
-        leapt = min(rising_mm) > _FLAT_MM and leap_mm > 3 * max(rising_mm) and last_mm > 5 * abs(after_mm)
-        return bool(leapt and last_mm > 2 * max(rising_mm) and self._unmatched(last))
+        # Between scans that are further apart, a pump can do as much.
+        quick = np.diff(self._time_s[[first - 1, first, last, last + 1]])[::2].max() <= _LEAP_S
+        pumping = min(rising_mm) > _FLAT_MM and last_mm > 2 * max(rising_mm)
+        leapt = leap_mm > 3 * max(*rising_mm, _LEAST_MM) and last_mm > 5 * abs(after_mm)
+        return bool(leapt and (pumping or (quick and last_mm >= _BRIEF_MM)) and self._unmatched(last))
 
     def _lock(self, first: int, last: int) -> Jump:
         size_mm, size_kg = (
@@ -116,6 +138,7 @@ class _Gauge:
             first = self._flat(last, -1)
             if (
                 self._is_held(first, last)
+                or self._was_stilled(first, last)
                 or self._hid_a_flow(first, last)
                 or self._hid_a_filling(first, last)
             ):

@@ -9,7 +9,7 @@ from .feeding import Feeding
 from .hours import DAY_S
 from .idle import PUMPED_MM
 
-REST_S = DAY_S  # the longest that is looked at, on each side
+_REST_S = DAY_S  # the longest that is looked at, on each side
 _TRIMMED_DEG = 0.04  # more, and her loading may be changing, which bends her
 _PROBED_K = 1.2  # in an hour; more, and the probe's error may have changed
 
@@ -19,18 +19,20 @@ def rests_s(feeding: Feeding, calendar: Calendar, time_s: int) -> Iterator[tuple
     hours = feeding.hours
     hour = int(np.searchsorted(hours.time_s, time_s, side="right")) - 1
     first = int(calendar.first[calendar.of_hour[hour]])
-    last = int(np.searchsorted(hours.time_s, time_s + REST_S, side="right")) - 1
+    last = int(np.searchsorted(hours.time_s, time_s + _REST_S, side="right")) - 1
     if not 0 <= hour < last:
         return
     span, steps = slice(first, last + 1), slice(first, last)
-    scatter_kg = np.nan_to_num(hours.step_scatter_kg[:, steps], nan=np.inf)
-    pumped = np.abs(feeding.step_kg[:, steps]) > 4 * scatter_kg + PUMPED_MM * feeding.kg_mm[:, steps]
-    pumped |= feeding.giving[:, steps] | feeding.unknown[:, steps]
+    idle_kg = 4 * hours.step_scatter_kg[:, steps] + PUMPED_MM * feeding.kg_mm[:, steps]
+    pumped = (
+        (np.abs(feeding.step_kg[:, steps]) > idle_kg) | feeding.giving[:, steps] | feeding.unknown[:, steps]
+    )
     # An hour is at rest only if the steps on both sides of it are. A transfer may begin and end gently.
-    stirred = np.abs(hours.pitch_deg[span] - hours.pitch_deg[hour]) > _TRIMMED_DEG
-    stirred = stirred | np.pad(pumped, ((0, 0), (0, 1)), constant_values=True)
+    stirred = np.ones((len(pumped), last + 1 - first), dtype=bool)
+    stirred[:, :-1] = pumped | (np.abs(hours.pitch_deg[steps] - hours.pitch_deg[hour]) > _TRIMMED_DEG)
     stirred[:, 1:] |= pumped | (np.abs(np.diff(hours.celsius[:, span])) > _PROBED_K)
-    for row in np.flatnonzero(hours.storage[:, 0] & ~stirred[:, hour - first]).tolist():
-        edges = first + np.flatnonzero(stirred[row])
-        began, ended = edges[edges < hour].max(initial=first - 1) + 1, edges[edges > hour].min()
-        yield hours.tanks[row].tank.id, int(hours.time_s[began]), int(hours.time_s[ended])
+    now, numbers = hour - first, np.arange(first, last + 1)
+    began_s = hours.time_s[(stirred[:, :now] * (numbers[:now] + 1)).max(axis=1, initial=first)].tolist()
+    ended_s = hours.time_s[hour + stirred[:, now:].argmax(axis=1)].tolist()
+    for row in np.flatnonzero(hours.storage[:, 0] & ~stirred[:, now]).tolist():
+        yield hours.tanks[row].tank.id, began_s[row], ended_s[row]
