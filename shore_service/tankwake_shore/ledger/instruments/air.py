@@ -17,7 +17,7 @@ from .feeding import Feeding
 from .hours import DAY_S, HOUR_S, so_far
 from .idle import PUMPED_MM
 
-SETTLING_S, WATCHED_S = 48 * HOUR_S, 72 * HOUR_S
+SETTLING_S, WATCHED_S = 48 * HOUR_S, 60 * HOUR_S
 _BEFORE_S = 2 * REACH_S  # no cut comes so soon before an operation
 _LEAST_HOURS = 12  # after the pumping
 ASSUMED_AIR = 0.0012  # a standard uncertainty, where the tanks cannot tell better

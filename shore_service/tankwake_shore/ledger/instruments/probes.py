@@ -18,7 +18,8 @@ def _errors_kg(hours: Hours) -> tuple[Floats, Floats]:
     """By step: the mass that a probe moved while the level did not follow, and the kelvins so tested."""
     step_k = np.nan_to_num(np.diff(hours.celsius))
     by_probe_kg = hours.slopes[3, :, :-1] * step_k
-    odd_kg = hours.step_kg - usual(hours.step_kg, hours.time_s, 11)
+    odd_kg, by_level = hours.step_kg.copy(), (~hours.pressure & (hours.slopes[0] > 0)).any(axis=1)
+    odd_kg[by_level] -= usual(odd_kg[by_level], hours.time_s, 11)
     scatter_kg, rate_k = 3 * hours.step_scatter_kg, np.abs(step_k) * 3600 / np.maximum(hours.step_s, 3600)
     free = ~hours.pressure[:, :-1] & ~hours.pumped & ~np.isnan(odd_kg)
     tested = (
