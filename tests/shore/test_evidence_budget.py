@@ -222,3 +222,17 @@ def test_a_radar_that_locks_just_before_its_tank_is_bunkered_blocks_nothing():
     books = logged(100, levels_mm, note(11, 15, 3000 * HFO_T), radar=True)
     assert kinds(books) == ["gauge_lock"]
     assert build_report(books).fuels[0].received_t == pytest.approx(3000 * HFO_T, rel=1e-3)
+
+
+def test_what_comes_into_a_day_tank_from_no_tank_during_a_delivery_is_not_laid_on_the_supplier():
+    def levels_mm(hour):
+        return [2000 + 60 * ramp(hour, 11, 12), 1000 + 3000 * ramp(hour, 10, 14), 1000]
+
+    (check,) = logged(40, levels_mm, note(10, 14, 3000 * HFO_T)).books.checks.values()
+    assert (check.verdict, check.difference_t) == ("agrees", pytest.approx(60 * HFO_T, rel=0.01))
+    assert check.expanded_uncertainty_t > 2 * 60 * HFO_T / math.sqrt(3)
+
+
+def test_air_is_named_though_the_note_counted_more_of_it_than_was_left():
+    books = loading(0, note(10, 14, 3000 * 1.03 * HFO_T), filled_mm=frothing_mm(0.012), start_h=90)
+    assert sorted(kinds(books)) == ["air_in_delivery", "short_delivery"]

@@ -24,7 +24,8 @@ ASSUMED_AIR = 0.0012  # a standard uncertainty, where the tanks cannot tell bett
 
 # Shares of what was received:
 _ORDINARY, _MOST = 0.004, 0.04  # the most air that a delivery usually holds, and that any does
-_NOTE = 0.015  # the most that tanks and an honest note differ
+BESIDE = 0.05  # a tank that gained less did not have the hose
+_NOTE = 0.03  # the most that tanks fall short of a note, even one that counts air which has since gone
 _FILLING_H, _FASTEST_H = 0.002, 0.004  # in an hour: a faster rise is the delivery, a faster fall a transfer
 _OFF_COURSE_H, _DRAW_H = 0.00005, 0.001  # in an hour: air's own scatter, and a steady draw in port
 _STEP = 0.0004
@@ -38,7 +39,7 @@ _CLEAR_ODDS = 8
 _WANDER_MM, _DRIFT_MM = 0.8, 0.15  # an idle tank's hourly mean, and from hour to hour
 _OWN_BENDING = 0.05  # of a change of trim
 _TRICKLE_KG_H = 6  # such as leak-off
-_PROBE = 0.25  # of what a probe's slow changes do to the mass
+_PROBE, _STEAMED = 0.1, 0.4  # of what a probe's changes do to the mass: all, and those faster than cooling
 _UNSEEN_K, _COOLING_K_H = 0.3, 0.15  # behind a frozen thermometer: from hour to hour, and steadily
 _FREE_KG = 1e5
 _CATCHING_UP_H = 8
@@ -167,12 +168,16 @@ class _Watch:
         moved_kg2 = so_far(
             moved_kg2 + feeding.probe_doubt_kg[row, steps] ** 2 + (_UNSEEN_K * unseen_kg_k) ** 2
         )
+        by_probe_kg = feeding.by_probe_kg[row, steps]
+        cooling_kg = _COOLING_K_H * np.abs(feeding.hours.slopes[3, row, steps])
         flow_kg_h = _DRAW_H * taken_kg * self.steady[row] if taken_kg else _TRICKLE_KG_H
         own_kg = so_far(
             np.array([
                 _OWN_BENDING / BENDING * self.bendings_deg[:, 0].mean(axis=0) * feeding.kg_deg[row, steps],
                 np.hypot(flow_kg_h, _COOLING_K_H * unseen_kg_k),
-                _PROBE * feeding.by_probe_kg[row, steps],
+                _PROBE * by_probe_kg,
+                _STEAMED * np.maximum(by_probe_kg - cooling_kg, 0),
+                _STEAMED * np.minimum(by_probe_kg + cooling_kg, 0),
             ])
         )  # fmt: skip
         reading_kg2 = np.nan_to_num(scatter_kg, nan=_FREE_KG) ** 2 + (_WANDER_MM * kg_mm) ** 2
@@ -207,7 +212,8 @@ def air_in(
     hours, edges_s = feeding.hours, [start_s - _BEFORE_S, end_s, min(end_s + WATCHED_S, until_s)]
     first, ended, last = np.searchsorted(hours.time_s, edges_s).tolist()
     taken_kg = np.maximum([received_kg.get(series.tank.id, 0.0) for series in hours.tanks], 0)
-    taken_kg *= ~hours.pressure[:, ended:last].any(axis=1)  # a pressure gauge weighs no air
+    # A pressure gauge weighs no air.
+    taken_kg *= (taken_kg >= BESIDE * taken_kg.sum()) & ~hours.pressure[:, ended:last].any(axis=1)
     telling = hours.storage[:, 0] & (feeding.kg_mm[:, ended:last] > 0).all(axis=1)
     if last - ended < _LEAST_HOURS or not taken_kg[telling].any():
         return None

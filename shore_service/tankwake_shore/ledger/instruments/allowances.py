@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...metrology.propagation import Source
 from ..entries import Delivery, Entry
-from .air import ASSUMED_AIR, SETTLING_S
+from .air import ASSUMED_AIR, BESIDE, SETTLING_S
 from .days import Days
 from .doubts import Doubt
 from .hours import DAY_S, HEATED
@@ -204,10 +204,8 @@ class Allowances:
         # A delivery rests on one reading of each probe, for which steam may just have been turned on.
         probe_k = np.maximum(self._probe_k[:, step], _ONE_READING_K * self._steamed[:, step])
         held_kg = np.linalg.norm(probe_k * self._kg_k[:, before] * filled) / np.sqrt(2)
-        # A tank that is beyond its gauge's range may have fed the day tanks meanwhile, unseen.
-        hidden = any(
-            series.bounded[hours.first[step]] for series in hours.tanks if series.tank.id in received_kg
-        )
+        # What the tanks beside the hose gained may have come from a drain tank, or from one beyond its range.
+        beside_kg = max(taken_kg @ (taken_kg < BESIDE * taken_kg.sum()), 0)
         parts_kg = {
             "probe_position": np.hypot(probe_k * self._per_k[:, step] @ taken_kg, held_kg),
             "frozen_thermometer": 1.5 * _FROZEN_K * frozen_kg,
@@ -215,7 +213,7 @@ class Allowances:
             "hull_bending": np.hypot(bent_deg * last_kg_deg, standing_deg * (last_kg_deg - first_kg_deg)),
             "gauge_ageing": np.linalg.norm(_NON_LINEARITY * (self._limit_mm * self._kg_mm)[:, step] * filled),
             "air_in_delivery_assumed": ASSUMED_AIR * taken_kg @ (self._kg_mm[:, step] > 0),
-            "beyond_range": hidden * np.maximum(taken_kg, 0) @ ~hours.storage[:, 0],
+            "unread_transfer": beside_kg / np.sqrt(3),
             "gravity_assumed": _GRAVITY * taken_kg @ self._unplaced[:, step],
         }
         return {Source(name, "delivery"): float(kg) for name, kg in parts_kg.items() if kg}
