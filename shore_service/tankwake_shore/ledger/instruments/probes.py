@@ -10,14 +10,16 @@ from .memory import Memory
 _LEAST_K = 0.15  # in an hour
 _FASTEST_BULK_K = 2  # in an hour; a storage tank cannot warm or cool so fast unless it is being filled
 _OFFSET_FADING_S, _MOST_OFFSET_K = 15 * DAY_S, 11.0
-TRIED_K = 15  # once the probes of idle tanks have moved this far, their errors would have shown
+_GENTLE_K = 1.2  # in an hour; a probe next to the coil rises faster when steam is turned on
+TRIED_K = 6  # once the probes of storage tanks have moved this far, their errors would have shown
 
 
 def _errors_kg(hours: Hours) -> tuple[Floats, Floats]:
     """By step: the mass that a probe moved while the level did not follow, and the kelvins so tested."""
     step_k = np.nan_to_num(np.diff(hours.celsius))
     by_probe_kg = hours.slopes[3, :, :-1] * step_k
-    odd_kg = hours.step_kg - usual(hours.step_kg, hours.time_s, 11)
+    odd_kg, by_level = hours.step_kg.copy(), (~hours.pressure & (hours.slopes[0] > 0)).any(axis=1)
+    odd_kg[by_level] -= usual(odd_kg[by_level], hours.time_s, 11)
     scatter_kg, rate_k = 3 * hours.step_scatter_kg, np.abs(step_k) * 3600 / np.maximum(hours.step_s, 3600)
     free = ~hours.pressure[:, :-1] & ~hours.pumped & ~np.isnan(odd_kg)
     tested = (
@@ -32,7 +34,8 @@ def _errors_kg(hours: Hours) -> tuple[Floats, Floats]:
     errors_kg = np.where(
         tested, seen * np.clip(odd_kg, -np.abs(by_probe_kg), np.abs(by_probe_kg)), too_fast * by_probe_kg
     )
-    return errors_kg, np.abs(step_k) * (tested & hours.storage)
+    steamed = unfilled & (step_k > 0) & (rate_k >= _LEAST_K) & (rate_k <= _GENTLE_K)
+    return errors_kg, np.abs(step_k) * (tested & hours.storage | steamed)
 
 
 class Probes:
