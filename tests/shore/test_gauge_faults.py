@@ -119,6 +119,19 @@ def test_a_gauge_that_is_moved_while_the_next_tank_is_bunkered_is_named_and_bloc
     assert not report.blockers and holds(report, 129 * 5 * HFO_T)
 
 
+@pytest.mark.parametrize("filled", [1, 2], ids=["its tank", "another"])
+def test_a_radar_that_is_moved_some_hours_after_a_bunkering_was_not_locked_meanwhile(filled):
+    radar = {"gauge": {"measures": "ullage", "limit_mm": 4, "height_mm": 5000}}
+    ullages = [[2000 + h, 4000 + 40 * (h >= 72) + min(h, 40) / 4, 4000] for h in range(130)]
+    for hour, row in enumerate(ullages):
+        row[filled] -= 500 * min(max(hour - 60, 0), 4)
+    ship = ship_with(SERVICE | radar, radar, THIRD | radar)
+    assert (
+        named(build_report(evidence(ullages, note(60, 64, 2000 * HFO_T), ship=ship, kind=record.ULLAGE)))
+        == SHIFT
+    )
+
+
 def weighed(levels_mm):
     """The same three tanks, with pressure sensors 200 mm up."""
     ship = ship_with(SERVICE | PRESSURE, PRESSURE, THIRD | PRESSURE)

@@ -78,6 +78,9 @@ class _Gauge:
         away_mm, back_mm = (self._level_mm[first] - np.median(self._level_mm[side]) for side in sides)
         if away_mm * back_mm <= 0 or min(abs(away_mm), abs(back_mm)) < _LEAST_MM:
             return False
+        rising_mm, leap_mm = np.diff(self._level_mm[first - 2 : first + 1]).tolist()
+        if rising_mm > _FLAT_MM and -_FLAT_MM <= leap_mm < 2 * rising_mm:
+            return False  # a filling ended there
         usual_kg = min(np.median(self._scatter_kg[side]) for side in sides)
         stilled = self._scatter_kg[first : last + 1].max() < _STILLED * usual_kg
         clear = abs(self._kg[last + 1] - self._kg[last]) > 3 * usual_kg
@@ -104,8 +107,14 @@ class _Gauge:
         lost_kg = self._kg[last] - self._kg[last + 1]
         if not self._beside(first, last) or lost_kg <= 0 or not self._unmatched(last):
             return False
-        held_kg, _ = self._others_kg(first, last)
-        return bool(held_kg.max() - held_kg[0] >= lost_kg / 2)
+        if (
+            self._time_s[last + 1] - self._time_s[last] > _BRIEF_S
+            and self._moment[last + 1] > self._moment[last] + 1
+        ):
+            return False  # it was off line, as when it is worked on
+        held_kg, scatter_kg = self._others_kg(first, last)
+        # Much more is a bunkering of theirs.
+        return bool(lost_kg / 2 <= held_kg.max() - held_kg[0] <= 2 * lost_kg + 5 * scatter_kg)
 
     def _hid_a_filling(self, first: int, last: int) -> bool:
         """The level leapt ahead and stood, and then leapt to where a filling had brought it meanwhile."""
