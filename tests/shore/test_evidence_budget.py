@@ -133,7 +133,7 @@ def loading(bend_deg, *entries, filled_mm=lambda hour: 0, start_h=30, **more):
 
 
 def test_an_idle_tank_shows_how_far_the_hull_bends():
-    assert part_mm(loading(0.2), "hull_bending", 0, 120) == pytest.approx(1.15 * 0.2 * MM_PER_DEG, rel=0.1)
+    assert part_mm(loading(0.2), "hull_bending", 0, 120) == pytest.approx(1.05 * 0.2 * MM_PER_DEG, rel=0.1)
 
 
 def test_a_hull_that_does_not_bend_in_her_first_port_is_not_assumed_to():

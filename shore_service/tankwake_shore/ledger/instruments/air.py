@@ -56,7 +56,7 @@ class Air(NamedTuple):
     def is_clear(self, excess_kg: float) -> bool:
         """Whether it is more than ordinary. `excess_kg` is what the tanks received beyond the note."""
         # A gentle draw that stops can look like air, but would leave the tanks well short of the note.
-        return self.odds >= _CLEAR_ODDS and self.share <= _MOST and excess_kg >= -_NOTE * self.aerated_kg
+        return self.odds >= _CLEAR_ODDS and 0 < self.share <= _MOST and excess_kg >= -_NOTE * self.aerated_kg
 
     @property
     def unbooked(self) -> float:

@@ -19,8 +19,9 @@ from .memory import Settling
 # Times an error that the readings show and that is not corrected. They show only most of it, and such errors
 # often pull the same way.
 SEEN = 1.15
+_BENDING_SEEN = 1.05  # the idle tanks show nearly all of the hull's bending
 _PROBE_FLOOR_K, _PROBE_ASSUMED_K, _PROBE_SHARE = 0.8, 3.0, 0.6
-_ONE_READING_K = 3.0
+_ONE_READING_K = 3.0  # the least for one reading of a probe in a heated tank
 _STEAMED_C = 25  # heavy fuel that is warmer has been heated, and lies in layers
 _LEAST_STANDING_DEG = 0.1  # how far she may be bent while she bunkers, whatever she has shown
 _AGEING_S = 15 * DAY_S  # in which a gauge's zero moves by:
@@ -83,7 +84,7 @@ class Allowances:
     def _attitude(self) -> Iterator[Doubt]:
         pitch, frozen = self._days.pitch, self._days.frozen_inclinometer
         kg_deg = (self._kg_deg * ~self._hours.pumped).sum(axis=0)
-        yield self._doubt("hull_bending", SEEN * kg_deg * pitch.error_deg * ~frozen)
+        yield self._doubt("hull_bending", _BENDING_SEEN * kg_deg * pitch.error_deg * ~frozen)
         yield self._doubt("hull_bending_assumed", kg_deg * pitch.assumed_deg * ~frozen)
         # A bend that stays acts through the tanks' slope by trim, which changes as they are drawn on.
         turned_kg_deg = (np.diff(self._days.feeding.kg_deg) * (self._own & ~self._hours.pumped)).sum(axis=0)
@@ -108,10 +109,9 @@ class Allowances:
         )
         # Slosh hides a steady draw from hour to hour, but not from day to day.
         calendar = self._days.calendar
-        moved_kg, day_share = (
-            calendar.summed(steps)[:, calendar.of_step] for steps in (self._step_kg, share[None])
-        )
-        moved_kg = np.abs(moved_kg) * hours.storage * share / day_share
+        daily_kg = calendar.summed(self._days.feeding.step_kg * (self._own & hours.storage))
+        day_share = calendar.summed(share[None])[:, calendar.of_step]
+        moved_kg = np.abs(daily_kg)[:, calendar.of_step] * share / day_share
         curves = moved_kg * self._kg_mm / np.where(self._span_mm > 0, self._span_mm / 2, _CURVED_MM)
         variances = (zero_mm * self._kg_mm) ** 2 * share + (_NON_LINEARITY * self._limit_mm) ** 2 * curves
         yield self._doubt("gauge_ageing", variances.sum(axis=0), independent=True)
@@ -198,7 +198,9 @@ class Allowances:
         taken_kg = np.array([received_kg.get(series.tank.id, 0) for series in hours.tanks])
         filled, pitch, meanwhile = taken_kg != 0, days.pitch, slice(before, step)
         first_kg_deg, last_kg_deg = filled @ days.feeding.kg_deg[:, [before, step]]
-        bent_deg = np.hypot(SEEN * pitch.error_deg[meanwhile].sum(), pitch.assumed_deg[meanwhile].sum())
+        bent_deg = np.hypot(
+            _BENDING_SEEN * pitch.error_deg[meanwhile].sum(), pitch.assumed_deg[meanwhile].sum()
+        )
         standing_deg = max(pitch.standing_deg[step], _LEAST_STANDING_DEG)
         frozen_kg = self._kg_k[:, step] * days.frozen_probes[:, step] @ filled
         # A delivery rests on one reading of each probe, for which steam may just have been turned on.

@@ -16,7 +16,8 @@ _MOST_DEG, _MOST_FROZEN_DEG = 0.25, 1.5  # in six hours
 _TELLING_DEG = 0.08  # a tank that cannot see this much pitch says nothing of it
 _TRUSTED_DEG = 0.015  # tanks that see just this much leave half of what is assumed
 _WANDER_MM, _WANDER = 0.7, 1.5e-4  # what an idle tank's level, and its mass, may do in six hours
-_SETTLING, _SETTLING_S = 0.001, 12 * HOUR_S  # and that of one just bunkered, fading in this time
+_TRICKLE_KG = 75  # such as leak-off; while the inclinometer is frozen it would pass for an endless tilt
+_SETTLING, _SETTLING_S = 0.001, 12 * HOUR_S  # what the mass of one just bunkered may do, fading in this time
 _COOLING_K, _PROBE = 1.0, 0.5  # of a probe's change beyond this in six hours, such a share may be its own
 _TRIMMED_DEG, _PACE_DEG = 0.018, 0.08  # of trim in six hours of cargo work: the least, and the usual
 _LEAST_IDLE = 0.5  # of a watch
@@ -86,6 +87,7 @@ def _told_deg(
     scatter_kg = np.sqrt(
         watch_kg2[:, :-1]
         + watch_kg2[:, 1:]
+        + _TRICKLE_KG**2 * blind
         + (_WANDER_MM * kg_mm) ** 2
         + ((_WANDER + means(settling, first)[:, :-1]) * mass_kg) ** 2
         + (_PROBE * warmed_k * kg_k) ** 2
