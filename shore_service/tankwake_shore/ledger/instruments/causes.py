@@ -21,6 +21,7 @@ _MOVED_MM, _SLIGHT_MM = (31, 50, 120), 22  # most gauges are moved by a flange's
 _MOST_TRANSFERRED_KG, _MOST_DRAINED_KG = 30_000, 5000
 # How often each comes, for one tank in an hour:
 _MOVED, _UNEXPLAINED, _TRANSFERRED, _DRAINED, _BURNT = 1e-4, 1e-5, 2e-5, 1e-3, 1e-4
+_MOVED_SENSOR = 2e-5  # a pressure sensor, which sits in the tank's side
 _RETURNED = np.array([3e-4, 9e-4, 2e-3])  # into a tank that is idle; in use in these days; in use just then
 _FED, _FED_UNWATCHED = np.array([6e-5, 3e-4]), 1e-2  # from a tank that is idle; in use in these days
 _SUDDEN = (-10, 2.5)  # the most that single scans add to the odds
@@ -106,7 +107,11 @@ class Causes:
             np.asarray(flows.in_use.any(axis=1))[:, None, None] * 1,
         )
         gaps = np.array([off_line(hours.tanks[row], flows.time_s) for row in flows.rows.tolist()])
-        self._moved = _often(_MOVED * _AT_ONCE * (1 + gaps[:, at, None] / 2) * ~drains)
+        moved = (
+            np.where(hours.pressure[flows.rows, flows.span].any(axis=1), _MOVED_SENSOR, _MOVED)
+            * ~drains.ravel()
+        )
+        self._moved = _often(moved[:, None, None] * _AT_ONCE * (1 + gaps[:, at, None] / 2))
         returned = np.pad(used + flows.in_use[:, at, None], ((0, 1), (0, 0), (0, 0)), constant_values=2)
         self._returned = _often(_RETURNED[returned] * _BRIEFLY * (heated and not drains.any()))
         fed_kg = sliding_window_view(flows.fed_kg, _LENGTH) @ (_SHAPES > 0).T
@@ -206,7 +211,7 @@ class Causes:
             by_hour, start = self._by_hour[fit.cause][fit.series].max(axis=1), self._flows.span.start + 1
             first, last = start + np.flatnonzero(by_hour >= by_hour.max() - _PLACED)[[0, -1]]
             return Step(
-                row, start + fit.hour, (max(int(first) - 2, 0), int(last) + 2), round(fit.kg, 1), odds
+                row, start + fit.hour, (max(int(first) - 2, 0), int(last) + 2), float(round(fit.kg)), odds
             )
 
         return Unmatched(self._flows.span.start + fits[0].hour + 1, step(moved), step(returned))

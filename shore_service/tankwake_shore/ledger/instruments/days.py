@@ -16,7 +16,7 @@ from .creep import after_day
 from .draining import MOST_RETURNED_KG
 from .feeding import Feeding
 from .hours import DAY_S, Hours, means
-from .idle import returns_kg, transfers
+from .idle import transfers
 from .idle_levels import IdleLevels
 from .memory import Memory, Steadiness, TankMemory
 from .probes import TRIED_K, Probes
@@ -85,7 +85,7 @@ class Days:
         dry_s = np.minimum.reduceat(np.where(series.dry, series.time_s, _NEVER), moments).tolist()
         wet = np.logical_or.reduceat((series.piece >= 0) & ~series.bounded, moments).tolist()
         for day, (start_s, end_s) in enumerate(pairwise(self.calendar.edges_s)):
-            if dry[day] >= _LEAST_DRY:
+            if dry[day] * min(2 * (end_s - start_s) / DAY_S, 1) >= _LEAST_DRY:
                 below_s = below_s or dry_s[day]
             elif end_s - start_s > DAY_S / 2:
                 below_s = 0
@@ -141,8 +141,9 @@ class Days:
     def returns(self, fuel: str) -> tuple[Floats, list[float]]:
         """What came back from an unread drain tank: by step; and the most lately, as each day begins."""
         if fuel not in self._returns:
-            steps, calendar = (shift.step for shift in self.shifts.returned), self.calendar
-            back_kg = returns_kg(self.hours, self.odd_kg, self.hours.holding(fuel), steps)
+            back_kg, calendar = np.zeros(len(self.hours.step_s)), self.calendar
+            for step in self.shifts.drained.get(fuel, ()):
+                back_kg[step.hour] += step.kg
             daily_kg = np.minimum(calendar.summed(back_kg[None])[0], MOST_RETURNED_KG)
             most_kg = self._before.returned_kg.get(fuel, 0)
             self._returns[fuel] = back_kg, [most_kg, *calendar.largest(most_kg, daily_kg)]

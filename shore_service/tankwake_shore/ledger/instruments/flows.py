@@ -12,7 +12,7 @@ _DAY_TANK_WANDER = 0.002  # of their contents, as they are heated
 _LEAST_BURNT = 0.95  # of what the stock says, however slowly the day tanks fall
 _SAME_RATE = 0.2  # two rates of burning that differ by less may be one
 _IN_USE = 0.33  # of the feed
-_FREE_MM = 2000  # the error of a level that is not known
+_FREE_MM = 400  # the error of a level that is not known
 
 
 class Flows:
@@ -36,7 +36,7 @@ class Flows:
         self.kg2: Floats = np.fmin(slosh_kg2[rows] + (_WANDER_MM * self.kg_mm) ** 2, self.free_kg2)
         self.day_kg = so_far(feeding.unfilled_kg[day, steps].sum(axis=0))
         self.day_held_kg = float(np.nansum(hours.mass_kg[day, span], axis=0).max())
-        self.day_free_kg2 = max(self.day_held_kg**2, float(self.free_kg2.max()) / 100)
+        self.day_free_kg2 = max(self.day_held_kg**2 / 10, float(self.free_kg2.max()) / 10)
         day_kg2 = slosh_kg2[day].sum(axis=0) + (_DAY_TANK_WANDER * self.day_held_kg) ** 2 + 1
         self.day_kg2: Floats = np.fmin(day_kg2, self.day_free_kg2)
         # By step:

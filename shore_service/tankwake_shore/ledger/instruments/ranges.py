@@ -73,7 +73,10 @@ def overfills(made: Gauging, time_s: Ints, bits: Ints, others_slosh_mm: Floats) 
     earlier = np.minimum(np.searchsorted(time_s, time_s[high] - _FILLING_S), high - 1)
     step_mm, next_mm = level_mm[high] - level_mm[high - 1], level_mm[high + 1] - level_mm[high]
     blind = failing[high - 1] & (step_mm > 5 * _FLAT_MM)
-    stops = (level_mm[high] - level_mm[earlier] >= _FILLED_MM) & (step_mm > _FLAT_MM)
+    # In a gale a wave or a stray echo can stand as high, just before some echoes are lost.
+    filled_mm = _FILLED_MM + 5 * np.hypot(made.slosh[high], made.slosh[earlier])
+    stops = (level_mm[high] - level_mm[earlier] >= filled_mm) & (step_mm > _FLAT_MM)
+    stops &= bits[high] & flags.IMPLAUSIBLE == 0
     stops &= (blind | (np.abs(next_mm) <= _FLAT_MM)) & ~np.isnan(made.stock.budget.mass_kg[high])
     sudden = step_mm > 2 * (level_mm[high - 1] - level_mm[np.maximum(high - 2, 0)])
     done = 0

@@ -61,23 +61,23 @@ class Shifts:
         self._feeding, self._hours, self._bunkered_s = feeding, feeding.hours, bunkered_s
         self._excused = _excused(self._hours, entries) | blind
         self._returns = {fuel: [tuple(last)] for fuel, last in before.items()}  # as they stood after each
-        self._drained: dict[str, list[Step]] = {fuel: [] for fuel in feeding.fuels}  # remembered or not
+        self.drained: dict[str, list[Step]] = {fuel: [] for fuel in feeding.fuels}  # every return, by fuel
         self.moved: list[Shift] = []
         self.returned: list[Shift] = []
         self.mistaken: list[
             tuple[Returned, int]
         ] = []  # a gauge's step after all, and when the next return showed it
         self.judged_s: list[tuple[int, int]] = []  # readings that must be judged together
-        for fuel, own in feeding.fuels.items():
-            for day_s in self._days_in_question(own):
+        for fuel in feeding.fuels:
+            for day_s in self._days_in_question(fuel):
                 for unmatched in sorted(self._unmatched(fuel, day_s)):
                     self._judge(fuel, day_s, unmatched)
 
-    def _days_in_question(self, own: Mask) -> list[int]:
+    def _days_in_question(self, fuel: str) -> list[int]:
         time_s = self._hours.time_s
         if time_s[-1] - time_s[0] < REACH_S or len(time_s) < _LEAST_HOURS:
             return []
-        days_s = np.unique(time_s[Steps(self._feeding, own).hours()] // DAY_S * DAY_S)
+        days_s = np.unique(time_s[Steps(self._feeding, fuel).hours()] // DAY_S * DAY_S)
         return list(days_s[days_s - REACH_S >= time_s[0]].tolist())
 
     def _unmatched(self, fuel: str, day_s: int) -> Iterator[Unmatched]:
@@ -117,7 +117,7 @@ class Shifts:
         step, jump, _ = shift = moved if moved_odds > returned_odds else returned
         # The day before may have answered for it, and placed it a little otherwise.
         gauge = (last.step for last in self.moved if last.step.row == step.row)
-        drain = (last for last in self._drained[fuel][-2:] if shift is returned or last.row in (step.row, -1))
+        drain = (last for last in self.drained[fuel][-2:] if shift is returned or last.row in (step.row, -1))
         if max(moved_odds, returned_odds) < 0 or not (
             self._is_new(day_s, step, gauge, DAY_S if shift is moved else _SAME_S)
             and self._is_new(day_s, step, drain, _SAME_S)
@@ -127,7 +127,7 @@ class Shifts:
         if shift is moved:
             self.moved.append(shift)
             return
-        self._drained[fuel].append(step)
+        self.drained[fuel].append(step)
         if jump.tank_id:
             self.returned.append(shift)
         if step.odds >= _REMEMBERED:
@@ -135,7 +135,7 @@ class Shifts:
                 self.mistaken.append((before[-1], at_s))
                 before = before[:-1]
             doubt = moved_odds - returned_odds if moved.step.row == step.row else _NEVER
-            last = Returned(at_s, jump.tank_id, step.kg, jump.size_mm, round(max(doubt, _NEVER), 2))
+            last = Returned(at_s, jump.tank_id, step.kg, jump.size_mm, round(max(doubt, _NEVER), 1))
             self._returns.setdefault(fuel, []).append((*before[-1:], last))
 
     def returns_by(self, time_s: int) -> dict[str, tuple[Returned, ...]]:

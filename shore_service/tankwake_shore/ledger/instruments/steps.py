@@ -4,8 +4,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Floats, Ints, Mask
+from .draining import LEAST_RETURNED_KG
 from .feeding import Feeding
-from .hours import HOUR_S, so_far
+from .hours import HEATED, HOUR_S, so_far
 
 REACH_S = 34 * HOUR_S
 _SIZE_MM = (22, 150)
@@ -47,9 +48,9 @@ def day_tanks_fall_kg_h(day_kg: Floats, step_h: Floats) -> Floats:
 class Steps:
     """Arrays are by storage tank and hour. Nothing here looks further from an hour than `REACH_S`."""
 
-    def __init__(self, feeding: Feeding, own: Mask) -> None:
-        """`own` says by tank and step which hold the fuel."""
-        hours, self._time_s = feeding.hours, feeding.hours.time_s
+    def __init__(self, feeding: Feeding, fuel: str) -> None:
+        hours, self._time_s, own = feeding.hours, feeding.hours.time_s, feeding.fuels[fuel]
+        self._unread_drain = fuel in HEATED and not own[hours.drains].any()
         held, rows = np.hstack([own, own[:, -1:]]), own.any(axis=1) & hours.storage[:, 0] & ~hours.drains
         day = held & ~hours.storage
         self._kg, self._kg_mm = so_far((feeding.unfilled_kg * own)[rows]), (feeding.kg_mm * held)[rows]
@@ -93,7 +94,7 @@ class Steps:
         variance = (
             _OF_BLOCKS**2 @ kg2 + (_RATE * self._burnt_kg_h) ** 2 + (_CHANGE * (before_kg - after_kg)) ** 2
         )
-        step_kg = np.abs(across_kg - _OF_BLOCKS[0] * (before_kg + after_kg))
+        step_kg = across_kg - _OF_BLOCKS[0] * (before_kg + after_kg)
         return step_kg, np.where(count.all(axis=0), np.sqrt(variance + 1), np.inf), moving
 
     def _in_one_tank(self, at: Ints) -> Floats:
@@ -129,11 +130,13 @@ class Steps:
         return np.asarray((near > _LEAST_MISSED) & (far < 1.5 * near) & (far < 4))
 
     def hours(self) -> Mask:
-        """Those at which a storage tank may have stepped with no fuel moving."""
-        (stock_kg, stock_doubt_kg, moving), off_line = self._in_the_stock(), self._off_line()
+        """Those at which a gauge may have been moved, or an unread drain tank pumped back."""
+        (risen_kg, stock_doubt_kg, moving), off_line = self._in_the_stock(), self._off_line()
+        stock_kg = np.abs(risen_kg)
         least_kg, most_kg, clear = *(mm * self._kg_mm for mm in _SIZE_MM), _CLEAR / (1 + off_line)
         sized = moving & (stock_kg > least_kg) & (stock_kg < most_kg)
         stepped = np.asarray((sized & (stock_kg > clear * stock_doubt_kg)).any(axis=0))
+        stepped |= self._unread_drain & (risen_kg > np.maximum(LEAST_RETURNED_KG, _CLEAR * stock_doubt_kg))
         # A tank shows its own step better than the stock does, but the stock can rule it out.
         blurred = ~(self._slosh**2 * self._kg2 < (_BLURRED_MM * self._kg_mm) ** 2)
         possible = np.where(moving, stock_kg + 2 * stock_doubt_kg > 1.2 * least_kg, blurred) & (least_kg > 0)
