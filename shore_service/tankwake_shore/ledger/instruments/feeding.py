@@ -13,7 +13,7 @@ _AHEAD_S = 54 * HOUR_S  # outlasts most stays in port; see `Evidence.needed_unti
 _FASTEST_BULK_K = 1.2  # in an hour; a storage tank's probe that moves faster is not believed
 _BATCHED = 0.35  # of what is burnt, that shows as a fall of the day tanks if they are filled in batches
 _SWELLING = 0.002  # of a day tank in an hour, as it is heated
-_FILLED_MM = 130  # in an hour
+_FILLED_MM, _TRICKLE_MM = 130, 3  # in an hour
 _FEEDER = 0.2  # of what the storage tanks give
 
 
@@ -42,9 +42,8 @@ class Feeding:
         self.step_kg: Floats = np.where(self.unknown, 0, step_kg)
         # A bunkering fills one tank after another, and each lies still before its turn and after it.
         gushing = np.pad(step_kg > _FILLED_MM * self.kg_mm[:, :-1], ((0, 0), (1, 1)))
-        filled = (step_kg > 0) & (
-            gushing[:, :-2] | gushing[:, 1:-1] | gushing[:, 2:] | (hours.missed[:, 1:] == 0)
-        )
+        filled = gushing[:, :-2] | gushing[:, 1:-1] | gushing[:, 2:] | (hours.missed[:, 1:] == 0)
+        filled &= step_kg > _TRICKLE_MM * self.kg_mm[:, :-1]
         self.unknown_or_filled: Mask = np.isnan(step_kg) | hours.broken | (hours.pumped & filled)
         self.unfilled_kg: Floats = np.where(self.unknown_or_filled, 0, step_kg)
         self.by_probe_kg: Floats = ~doubted * kg_k[:, :-1] * step_k  # of that

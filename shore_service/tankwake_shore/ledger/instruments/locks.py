@@ -11,6 +11,7 @@ from ..tanks import TankSeries
 _LEAST_MM, _FLAT_MM = 30, 5
 _LONGEST_S = 72 * 3600
 _BRIEF_S, _BRIEF_MM = 3600, 100  # a lock that is both shorter and smaller may be a wave
+_HIDDEN_MM = 60  # of a flow; after less, the gauge may as well have been moved
 _MATCHED = 0.4  # of a jump, that the other tanks must show for it to be a transfer
 _BESIDE = 3  # readings on each side that are looked at
 _STILLED = 0.3  # of its scatter before and after: less, and the echo is not from a moving surface
@@ -105,13 +106,9 @@ class _Gauge:
     def _hid_a_flow(self, first: int, last: int) -> bool:
         """The other tanks gained, while the level stood still, what the jump after it then took."""
         lost_kg = self._kg[last] - self._kg[last + 1]
-        if not self._beside(first, last) or lost_kg <= 0 or not self._unmatched(last):
+        lost_mm = self._level_mm[last] - self._level_mm[last + 1]
+        if not self._beside(first, last) or lost_mm < _HIDDEN_MM or not self._unmatched(last):
             return False
-        if (
-            self._time_s[last + 1] - self._time_s[last] > _BRIEF_S
-            and self._moment[last + 1] > self._moment[last] + 1
-        ):
-            return False  # it was off line, as when it is worked on
         held_kg, scatter_kg = self._others_kg(first, last)
         # Much more is a bunkering of theirs.
         return bool(lost_kg / 2 <= held_kg.max() - held_kg[0] <= 2 * lost_kg + 5 * scatter_kg)
