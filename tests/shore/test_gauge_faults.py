@@ -72,6 +72,19 @@ def test_a_step_in_a_gale_is_told_from_the_slosh_and_its_time_is_allowed_for(ste
     assert all(finding.start <= at(70) <= finding.end for finding in report.findings)
 
 
+def test_a_transfer_that_a_tank_under_its_sensor_shares_in_is_no_moved_gauge():
+    """The third tank gives its last 80 mm unseen, 40 of them in a transfer that the second completes."""
+
+    def third_mm(hour):
+        return max(520 - fed_mm(hour), 120)
+
+    levels = [[service_mm(h), 4000 - (fed_mm(h) - 520 + third_mm(h)), third_mm(h)] for h in range(160)]
+    ship = ship_with(SERVICE | PRESSURE, PRESSURE, THIRD | PRESSURE)
+    pascals = [[max(mm - 200, 0) * PA_MM / 10 for mm in row] for row in levels]
+    report = build_report(evidence(pascals, ship=ship, kind=record.PRESSURE))
+    assert named(report) == [("beyond_range", "level", ["gasoil"])]
+
+
 def rising(*rises, off_line=()):
     """The tank in use rises by so many mm at each of those hours."""
     return [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from .flows import Flows
 from .hours import HOUR_S, so_far
 
@@ -17,11 +17,13 @@ _DRIFT_MM, _SLOPE_MM_H = 0.3, 0.15  # from hour to hour; for days on end
 _LEAK_OFF_KG_H = 20  # into a drain tank
 _BENDING, _BENDING_H = 0.3, 8  # of a change of trim, and how long that share lasts
 _PROBE, _PROBE_H = 0.7, 4  # of what is doubtful in its probe, and how long that lasts
+_UNSEEN_K = 1.2  # in an hour, that steam may do behind a frozen thermometer
 _AIR, _AIR_H = 0.0008, 20  # of its contents in an hour, just after bunkering; fading in this time
 # Of the flows:
 _DAY_TANK_DRIFT = 0.001  # of their contents in an hour, as they are heated
 _FEED_H = 12  # for so long a tank keeps its share of the feed
 _TRANSFER = 0.02  # how well two tanks agree on one
+_UNSEEN_FEED = 3  # times an hour's feed, if that may come from a tank that is not read
 _TIMING, _TIMING_MISSED = 0.03, 0.7  # of an hour: how far a mean may lie from its middle; with scans lost
 _RATE_WANDER, _CHANGING_H = 0.017, 8  # of the rate of burning, in an hour; when a change of it may have come
 _PUMPED_MM = 250  # in an hour, which no error of a gauge is
@@ -53,7 +55,7 @@ def _hourly(kg2: Floats, flow_kg: Floats, missed: Floats) -> Floats:
     return np.asarray((kg2 + late_kg**2)[..., None] * np.eye(kg2.shape[-1]))
 
 
-def _storage_tanks(flows: Flows, bunkered_s: Ints) -> tuple[Floats, Floats]:
+def _storage_tanks(flows: Flows) -> tuple[Floats, Floats]:
     """By tank, between its hours: the covariance of what it has given, and that of its errors."""
     feeding, hours, at = flows.feeding, flows.feeding.hours, (flows.rows, flows.steps)
     kg_mm, step_h, apart_h = (
@@ -61,6 +63,7 @@ def _storage_tanks(flows: Flows, bunkered_s: Ints) -> tuple[Floats, Floats]:
         flows.step_h,
         np.abs(flows.time_h[1:, None] - flows.time_h[1:]),
     )
+    bunkered_s, frozen, _ = flows.circumstances
     moved_kg = np.abs(np.diff(flows.kg))
     moved_kg *= moved_kg > 3 * np.sqrt(flows.kg2[:, 1:] + flows.kg2[:, :-1])
     # A day tank's hour without a reading shows the flow of the next.
@@ -76,7 +79,8 @@ def _storage_tanks(flows: Flows, bunkered_s: Ints) -> tuple[Floats, Floats]:
     air_kg = _AIR * aerated_kg * np.exp((bunkered_s[at] - flows.time_s[:-1]) / HOUR_S / _AIR_H) * step_h
     slope_kg_h = np.hypot(_SLOPE_MM_H * kg_mm.mean(axis=1), _LEAK_OFF_KG_H * hours.drains[flows.rows])
     errors = _sums(np.hypot(bent_kg, air_kg), np.exp(-apart_h / _BENDING_H))
-    errors += _sums(_PROBE * feeding.probe_doubt_kg[at], np.exp(-apart_h / _PROBE_H))
+    unseen_kg = _UNSEEN_K * np.abs(hours.slopes[3][at]) * frozen[flows.rows, flows.span.start, None]
+    errors += _sums(_PROBE * np.maximum(feeding.probe_doubt_kg[at], unseen_kg), np.exp(-apart_h / _PROBE_H))
     errors += _hourly(flows.kg2, np.maximum(given_kg, moved_kg), hours.missed[flows.rows, flows.span])
     errors += _walk((_DRIFT_MM * kg_mm) ** 2 * step_h + feeding.unknown_or_filled[at] * flows.free_kg2)
     errors += flows.free_kg2[:, :, None] + slope_kg_h[:, None, None] ** 2 * np.outer(
@@ -91,17 +95,15 @@ def _day_tanks(flows: Flows) -> Floats:
     rates = _walk(rate_kg2 * flows.step_h)[1:, 1:] + (2 * flows.burnt_kg_h.max()) ** 2 + 1
     missed = flows.feeding.hours.missed[flows.day_rows, flows.span].max(axis=0, initial=0)
     drift_kg2 = (_DAY_TANK_DRIFT * flows.day_held_kg) ** 2 * flows.step_h + (_TRANSFER * flows.fed_kg) ** 2
+    drift_kg2 += (_UNSEEN_FEED * flows.fed_kg * flows.unseen) ** 2
     errors = _walk(drift_kg2 + flows.unwatched * flows.day_free_kg2 * bool(len(flows.day_rows)))
     errors += flows.day_free_kg2 + _hourly(flows.day_kg2, flows.fed_kg, missed)
     return errors + _sums(flows.step_h, rates)
 
 
-def leftover(flows: Flows, bunkered_s: Ints) -> Leftover:
-    """What the model does not explain: in each storage tank by itself, and in the day tanks given those.
-
-    `bunkered_s` says, by tank of the ship and hour, when it last was.
-    """
-    (given, errors), (count, length) = _storage_tanks(flows, bunkered_s), flows.kg.shape
+def leftover(flows: Flows) -> Leftover:
+    """What the model does not explain: in each storage tank by itself, and in the day tanks given those."""
+    (given, errors), (count, length) = _storage_tanks(flows), flows.kg.shape
     own = np.linalg.inv(errors + given)
     gains = given @ own  # from a tank's readings to what it has given
     stock = np.linalg.inv(_day_tanks(flows) + (gains @ errors).sum(axis=0))

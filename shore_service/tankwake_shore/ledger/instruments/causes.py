@@ -98,10 +98,10 @@ def _often(rate: Floats) -> Floats:
 class Causes:
     """Arrays are by series, hour and shape. The last series is the day tanks' sum."""
 
-    def __init__(self, flows: Flows, bunkered_s: Ints, heated: bool) -> None:
+    def __init__(self, flows: Flows, heated: bool) -> None:
         """Only `heated` fuel has a drain tank."""
         hours, self._flows, self._day = flows.feeding.hours, flows, len(flows.rows)
-        self._seen, self._weights = leftover(flows, bunkered_s)
+        self._seen, self._weights = leftover(flows)
         at = slice(1, self._seen.shape[1] - _LENGTH + 2)
         self._kg_mm, self._burnt_kg_h = flows.kg_mm[:, at, None], flows.burnt_kg_h[at, None]
         drains, used = (

@@ -1,6 +1,6 @@
 """Following the instruments from day to day: what each has shown, and what is remembered of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 
@@ -15,6 +15,7 @@ from .calendar import Calendar
 from .creep import after_day
 from .draining import MOST_RETURNED_KG
 from .feeding import Feeding
+from .flows import Circumstances
 from .hours import DAY_S, Hours, means
 from .idle import transfers
 from .idle_levels import IdleLevels
@@ -29,8 +30,15 @@ _LEAST_DRY = 1 / 8  # of a day's scans; in a gale a single scan can find a senso
 
 class Days:
     def __init__(
-        self, hours: Hours, motion: Motion, turns_s: Ints, before: Memory, entries: Mapping[int, Entry]
+        self,
+        hours: Hours,
+        motion: Motion,
+        turns_s: Ints,
+        before: Memory,
+        entries: Mapping[int, Entry],
+        ungauged: Collection[str] = (),
     ) -> None:
+        """`ungauged` are the fuels that have a storage tank without a gauge."""
         self.hours, self._motion, self._before = hours, motion, before
         self.calendar, self.feeding = Calendar(hours, turns_s), Feeding(hours)
         self._tanks_before = [before.of(series.tank.id) for series in hours.tanks]
@@ -38,7 +46,9 @@ class Days:
         blind = np.append(self.frozen_inclinometer, self.inclinometer[-1].frozen)
         bunkered_s = [[memory.bunkered_s] for memory in self._tanks_before], hours.pumped * hours.time_s[:-1]
         self._bunkered_s = np.maximum.accumulate(np.hstack(bunkered_s), axis=1)
-        self.shifts = Shifts(self.feeding, entries, blind, self._bunkered_s, before.last_returns)
+        self._probe_states = [list(states) for states in self._thermometers()]
+        circumstances = Circumstances(self._bunkered_s, self.frozen_probes, ungauged)
+        self.shifts = Shifts(self.feeding, entries, blind, circumstances, before.last_returns)
         for step, *_ in (*self.shifts.moved, *self.shifts.returned):
             hours.broken[step.row, slice(*step.hours)] = True
         self.probes = Probes(hours, self.calendar, before)
@@ -100,13 +110,13 @@ class Days:
                 memory._replace(thermometer=thermometer, in_range=in_range, below_s=below_s)
                 for memory, thermometer, (in_range, below_s) in zip(*own, strict=True)
             ]
-            for own in zip(creeps, self._thermometers(), ranges, strict=True)
+            for own in zip(creeps, self._probe_states, ranges, strict=True)
         ]
 
     @cached_property
     def frozen_probes(self) -> Mask:
         """By tank and step."""
-        frozen = np.array([[memory.thermometer.frozen for memory in own] for own in self.tanks])
+        frozen = np.array([[state.frozen for state in own] for own in self._probe_states])
         return frozen[:, self.calendar.of_step]
 
     @cached_property

@@ -1,8 +1,11 @@
 """A few days of one fuel's tanks: what they read, and roughly what was burnt, fed, and from where."""
 
+from collections.abc import Collection
+from typing import NamedTuple
+
 import numpy as np
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Ints, Mask
 from .feeding import Feeding
 from .hours import HOUR_S, so_far
 from .steps import BATCHED, block_means, blocks, day_tanks_fall_kg_h
@@ -15,13 +18,28 @@ _IN_USE = 0.33  # of the feed
 _FREE_MM = 400  # the error of a level that is not known
 
 
+class Circumstances(NamedTuple):
+    """What a few days' readings do not show by themselves."""
+
+    bunkered_s: Ints  # by tank and hour: when it last was
+    frozen_probes: Mask  # by tank and step
+    ungauged: Collection[str]  # the fuels that may come from a storage tank without a gauge
+
+
+def read_tanks(feeding: Feeding, fuel: str, span: slice) -> Mask:
+    """Those that hold the fuel throughout, less the storage tanks whose gauges give nothing."""
+    own = feeding.fuels[fuel][:, span.start : span.stop - 1].all(axis=1)
+    return np.asarray(own & (~feeding.hours.storage[:, 0] | (feeding.kg_mm[:, span] > 0).any(axis=1)))
+
+
 class Flows:
     """Arrays are by storage tank, in the order of `rows`, and by hour or step from the start of `span`."""
 
-    def __init__(self, feeding: Feeding, own: Mask, span: slice) -> None:
-        """`own` are the tanks of the fuel. A storage tank is among them, and each of those was read."""
+    def __init__(self, feeding: Feeding, fuel: str, span: slice, circumstances: Circumstances) -> None:
+        """A storage tank of the fuel must have been read; see `read_tanks`."""
         hours, steps = feeding.hours, slice(span.start, span.stop - 1)
         self.feeding, self.span, self.steps, self.time_s = feeding, span, steps, hours.time_s[span]
+        own, self.circumstances = read_tanks(feeding, fuel, span), circumstances
         self.time_h: Floats = (self.time_s - self.time_s[0]) / HOUR_S
         self.step_h = np.diff(self.time_h)
         self.rows = rows = np.flatnonzero(own & hours.storage[:, 0])
@@ -43,7 +61,7 @@ class Flows:
         self.unwatched: Mask = np.asarray(feeding.unknown_or_filled[day, steps].any(axis=0) | (not len(day)))
         self.burnt_kg_h, self.changed_kg_h = self._burning()
         self.fed_kg: Floats = np.maximum(np.diff(self.day_kg) + self.burnt_kg_h * self.step_h, 0)
-        self.in_use = self._in_use()
+        self.in_use, self.unseen = self._in_use(), self._unseen(fuel)
 
     def _means(self, values: Floats, kg2: Floats, *edges_h: tuple[int, int]) -> tuple[Floats, Floats]:
         """By block and step: the mean over those hours from it, or the nearest ones; and its variance."""
@@ -73,6 +91,14 @@ class Flows:
         batched = falls_kg_h > BATCHED * (least_kg_h + most_kg_h) / 2
         burnt_kg_h = np.where(batched, np.maximum(falls_kg_h, _LEAST_BURNT * least_kg_h), most_kg_h)
         return burnt_kg_h, np.maximum((1 - _SAME_RATE) * most_kg_h - least_kg_h, 0)
+
+    def _unseen(self, fuel: str) -> Mask:
+        """By step: a storage tank that is not read may be feeding. One that has long lain dry is not."""
+        hours, read = self.feeding.hours, self.feeding.kg_mm[:, self.span] > 0
+        dry = np.array([series.dry[hours.first[self.span]] for series in hours.tanks])
+        unread = ~read & (~dry | np.logical_or.accumulate(read, axis=1)) & hours.storage
+        unread = (unread[:, 1:] | unread[:, :-1]) & self.feeding.fuels[fuel][:, self.steps]
+        return np.asarray(unread[~hours.drains].any(axis=0) | (fuel in self.circumstances.ungauged))
 
     def _in_use(self) -> Mask:
         """By storage tank and step: it gave a good part of what was fed in the hours around, or may have."""

@@ -14,7 +14,7 @@ from ..tanks import TankSeries
 HOUR_S, WATCH_S, DAY_S = 3600, 6 * 3600, 86_400
 HEATED = ("HFO", "LFO")
 _AHEAD_S = 2 * DAY_S
-_DRAIN_TANK_M3 = 30
+DRAIN_TANK_M3 = 30
 
 
 def starts(time_s: Ints, every_s: int, also_s: Ints) -> Ints:
@@ -160,7 +160,7 @@ class Hours:
     @cached_property
     def drains(self) -> Mask:
         """By tank: a storage tank that is small enough to be a drain tank."""
-        small = [(series.capacity_m3 or np.inf) <= _DRAIN_TANK_M3 for series in self.tanks]
+        small = [(series.capacity_m3 or np.inf) <= DRAIN_TANK_M3 for series in self.tanks]
         return np.asarray(self.storage[:, 0] & small)
 
     def holding(self, *fuels: str) -> Mask:

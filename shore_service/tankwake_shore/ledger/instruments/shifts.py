@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, Mask
+from ...arrays import Mask
 from ..entries import Entry, Movement
 from .causes import Causes, Step, Unmatched
 from .draining import in_turn
 from .feeding import Feeding
-from .flows import Flows
+from .flows import Circumstances, Flows, read_tanks
 from .hours import DAY_S, HEATED, HOUR_S, Hours
 from .locks import Jump
 from .memory import Returned
@@ -54,11 +54,11 @@ class Shifts:
         feeding: Feeding,
         entries: Mapping[int, Entry],
         blind: Mask,
-        bunkered_s: Ints,
+        circumstances: Circumstances,
         before: Mapping[str, Sequence[Returned]],
     ) -> None:
         """In the `blind` hours the trim is not to be trusted. `before` are each fuel's last returns."""
-        self._feeding, self._hours, self._bunkered_s = feeding, feeding.hours, bunkered_s
+        self._feeding, self._hours, self._circumstances = feeding, feeding.hours, circumstances
         self._excused = _excused(self._hours, entries) | blind
         self._returns = {fuel: [tuple(last)] for fuel, last in before.items()}  # as they stood after each
         self.drained: dict[str, list[Step]] = {fuel: [] for fuel in feeding.fuels}  # every return, by fuel
@@ -83,10 +83,13 @@ class Shifts:
     def _unmatched(self, fuel: str, day_s: int) -> Iterator[Unmatched]:
         hours = self._hours
         span = slice(*np.searchsorted(hours.time_s, [day_s - _BEFORE_S, day_s + DAY_S + _AFTER_S]).tolist())
-        own = self._feeding.fuels[fuel][:, span.start : span.stop - 1].all(axis=1)
-        own &= ~hours.storage[:, 0] | (self._feeding.kg_mm[:, span] > 0).any(axis=1)
-        if span.stop - span.start >= _LEAST_HOURS and (own & hours.storage[:, 0]).any():
-            yield from Causes(Flows(self._feeding, own, span), self._bunkered_s, fuel in HEATED).unmatched()
+        if (
+            span.stop - span.start >= _LEAST_HOURS
+            and hours.storage[read_tanks(self._feeding, fuel, span)].any()
+        ):
+            yield from Causes(
+                Flows(self._feeding, fuel, span, self._circumstances), fuel in HEATED
+            ).unmatched()
 
     def _shift(self, step: Step, day_s: int) -> Shift:
         """In the day tanks it has no tank."""

@@ -22,7 +22,7 @@ from .allowances import SEEN, Allowances
 from .days import Days
 from .doubts import Doubt
 from .faults import daily_findings, jump_finding, mistaken_finding, overfill_findings
-from .hours import HEATED, Hours, means
+from .hours import DRAIN_TANK_M3, HEATED, Hours, means
 from .locks import Jump
 from .memory import Memory, Settling
 from .rests import rests_s
@@ -173,6 +173,17 @@ def _hear_shifts(testimony: Testimony, gauged: Sequence[TankSeries], shifts: Shi
             testimony.findings.append(mistaken_finding(returned, shown_s, by_id[returned.tank_id]))
 
 
+def _ungauged(tanks: Sequence[TankSeries]) -> set[str]:
+    """The fuels that a storage tank without a gauge may feed to the day tanks."""
+    return {
+        series.tank.fuel
+        for series in tanks
+        if not (series.tank.gauge or series.is_report)
+        and series.tank.role == "storage"
+        and (series.capacity_m3 or np.inf) > DRAIN_TANK_M3
+    }
+
+
 @cache
 def _threads() -> ThreadpoolController:
     return ThreadpoolController()
@@ -219,7 +230,7 @@ def hear(
     hours = Hours.of(gauged, motion.trim_m, turns_s, breaks_s, pumping_s)
     # The fits are small. Shared among threads, they take many times as long on a busy machine.
     with _threads().limit(limits=1, user_api="blas"):
-        days = testimony.days = Days(hours, motion, turns_s, memory, entries)
+        days = testimony.days = Days(hours, motion, turns_s, memory, entries, _ungauged(tanks))
     _hear_shifts(testimony, gauged, days.shifts)
     testimony.findings += daily_findings(days)
     placed = means(motion.placed.astype(np.float64), hours.first)
