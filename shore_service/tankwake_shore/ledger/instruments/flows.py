@@ -93,10 +93,9 @@ class Flows:
         return burnt_kg_h, np.maximum((1 - _SAME_RATE) * most_kg_h - least_kg_h, 0)
 
     def _unseen(self, fuel: str) -> Mask:
-        """By step: a storage tank that is not read may be feeding. One that has long lain dry is not."""
-        hours, read = self.feeding.hours, self.feeding.kg_mm[:, self.span] > 0
-        dry = np.array([series.dry[hours.first[self.span]] for series in hours.tanks])
-        unread = ~read & (~dry | np.logical_or.accumulate(read, axis=1)) & hours.storage
+        """By step: a storage tank that is not read may be feeding, if only from under its sensor."""
+        hours = self.feeding.hours
+        unread = ~(self.feeding.kg_mm[:, self.span] > 0) & hours.storage
         unread = (unread[:, 1:] | unread[:, :-1]) & self.feeding.fuels[fuel][:, self.steps]
         return np.asarray(unread[~hours.drains].any(axis=0) | (fuel in self.circumstances.ungauged))
 
