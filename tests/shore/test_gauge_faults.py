@@ -73,10 +73,10 @@ def test_a_step_in_a_gale_is_told_from_the_slosh_and_its_time_is_allowed_for(ste
 
 
 def test_a_transfer_that_a_tank_under_its_sensor_shares_in_is_no_moved_gauge():
-    """The third tank gives its last 80 mm unseen, 40 of them in a transfer that the second completes."""
+    """The third tank gives its last 135 mm unseen, 95 of them in a transfer that the second completes."""
 
     def third_mm(hour):
-        return max(520 - fed_mm(hour), 120)
+        return max(520 - fed_mm(hour), 65)
 
     levels = [[service_mm(h), 4000 - (fed_mm(h) - 520 + third_mm(h)), third_mm(h)] for h in range(160)]
     ship = ship_with(SERVICE | PRESSURE, PRESSURE, THIRD | PRESSURE)

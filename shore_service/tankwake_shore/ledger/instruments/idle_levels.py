@@ -30,15 +30,19 @@ class IdleLevels:
         """In its `busy` steps a tank is plainly not idle."""
         hours, days = feeding.hours, calendar.first
         self._feeding, self._hours, self._calendar, self._busy = feeding, hours, calendar, busy
-        watched = hours.storage[:, 0] & ~hours.drains & hours.pressure.any(axis=1)
-        self.rows: list[int] = np.flatnonzero(watched).tolist()
-        self.drawn = np.zeros((len(watched), len(days)), dtype=bool)
+        self._read = (
+            np.logical_or.reduceat(hours.pressure, days, axis=1) & hours.storage & ~hours.drains[:, None]
+        )
+        self.rows: list[int] = np.flatnonzero(
+            self._read.any(axis=1) | [memory.idle for memory in before]
+        ).tolist()
+        self.drawn = np.zeros_like(self._read)
         if self.rows:
             trimmed_deg = np.fmax.reduceat(hours.pitch_deg, days) - np.fmin.reduceat(hours.pitch_deg, days)
             self._bent_deg = _BENDING_DEG * np.clip(np.nan_to_num(trimmed_deg) / _TRIMMED_DEG - 1, 0, 1)
             self._slosh = feeding.slosh.share(days, np.append(days[1:], len(hours.time_s)))
             drawn, self._unfed = self._feed()
-            self.drawn = drawn & watched[:, None]
+            self.drawn = drawn & self._read
             # A transfer shows in the step to its day's mean, or in the step from it.
             self._in_use = self.drawn | np.hstack([[[memory.drawn] for memory in before], self.drawn[:, :-1]])
 
@@ -70,7 +74,7 @@ class IdleLevels:
         """
         hours, calendar = self._hours, self._calendar
         in_use = self._in_use[row, calendar.of_step]
-        idle = ~self._busy[row] & (self._unfed[row] | ~in_use)
+        idle = ~self._busy[row] & (self._unfed[row] | ~in_use) & self._read[row, calendar.of_step]
         parted = in_use & (np.diff(hours.time_s // _PIECE_S) > 0)
         first = np.flatnonzero(np.append(True, ~idle | parted | (np.diff(calendar.of_hour) > 0)))
         count, day = np.diff(first, append=len(hours.time_s)), calendar.of_hour[first]
