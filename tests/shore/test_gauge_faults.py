@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from tankwake_hil.troubled import ORDINARY, TroubledShip
 from tankwake_shore.ledger.instruments.odds import odds_of
 from tankwake_shore.ledger.report import build_report
 from tankwake_tables import record
@@ -72,17 +73,23 @@ def test_a_step_in_a_gale_is_told_from_the_slosh_and_its_time_is_allowed_for(ste
     assert all(finding.start <= at(70) <= finding.end for finding in report.findings)
 
 
-def test_a_transfer_that_a_tank_under_its_sensor_shares_in_is_no_moved_gauge():
-    """The third tank gives its last 135 mm unseen, 95 of them in a transfer that the second completes."""
-
-    def third_mm(hour):
-        return max(520 - fed_mm(hour), 65)
-
-    levels = [[service_mm(h), 4000 - (fed_mm(h) - 520 + third_mm(h)), third_mm(h)] for h in range(160)]
-    ship = ship_with(SERVICE | PRESSURE, PRESSURE, THIRD | PRESSURE)
-    pascals = [[max(mm - 200, 0) * PA_MM / 10 for mm in row] for row in levels]
-    report = build_report(evidence(pascals, ship=ship, kind=record.PRESSURE))
-    assert named(report) == [("beyond_range", "level", ["gasoil"])]
+@pytest.mark.parametrize(
+    "seed,faults",
+    [
+        pytest.param(3017, ["stripped_tank"], id="a tank feeds from under its sensor"),
+        pytest.param(3005, ["dead_zone"], id="a tank feeds from its dead zone"),
+        pytest.param(3012, ["frozen_thermometer"], id="steam swells a tank behind a frozen probe"),
+        pytest.param(3016, [], id="a stray echo in a gale, and then none"),
+        pytest.param(3178, [], id="a wave uncovers a sensor"),
+    ],
+)
+def test_no_sound_gauge_is_named_on_a_ship_where(seed, faults):
+    ship = TroubledShip(seed, (*ORDINARY, *faults))
+    accusing = [finding for finding in ship.evidence().books.findings if finding.instrument]
+    assert {(finding.instrument, *finding.tanks) for finding in accusing} == {
+        (fault.instrument, fault.tank) for fault in ship.faults
+    }
+    assert not any(finding.kind == "gauge_shift" for finding in accusing)
 
 
 def rising(*rises, off_line=()):

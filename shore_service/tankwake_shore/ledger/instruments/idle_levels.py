@@ -33,9 +33,8 @@ class IdleLevels:
         self._read = (
             np.logical_or.reduceat(hours.pressure, days, axis=1) & hours.storage & ~hours.drains[:, None]
         )
-        self.rows: list[int] = np.flatnonzero(
-            self._read.any(axis=1) | [memory.idle for memory in before]
-        ).tolist()
+        idle = np.array([memory.idle for memory in before])  # which ends, if it is not read
+        self.rows: list[int] = np.flatnonzero(self._read.any(axis=1) | idle).tolist()
         self.drawn = np.zeros_like(self._read)
         if self.rows:
             trimmed_deg = np.fmax.reduceat(hours.pitch_deg, days) - np.fmin.reduceat(hours.pitch_deg, days)
