@@ -219,11 +219,23 @@ class Causes:
         return Unmatched(self._flows.span.start + fits[0].hour + 1, step(moved), step(returned))
 
     def unmatched(self) -> Iterator[Unmatched]:
-        """The clearest first, for as long as some cause is likelier than none."""
+        """The clearest first, for as long as some cause is likelier than none.
+
+        Beside a change that is too large for any of them, such as a bunkering without its note, none counts.
+        """
+        upsets: list[int] = []
         for _ in range(_MOST_CAUSES):
             fits = self._ranked()
-            if fits[0].odds < 0:
+            best = fits[0]
+            if best.odds < 0:
                 return
-            if fits[0].cause in ("moved", "returned"):
+            if best.cause in ("moved", "returned") and all(
+                abs(best.hour - hour) > _LENGTH for hour in upsets
+            ):
                 yield self._unmatched(fits)
-            self._explain(fits[0])
+            if (
+                best.cause == "unexplained"
+                and abs(best.kg) > 2 * _MOVED_MM[-1] * self._kg_mm[best.series].max()
+            ):
+                upsets.append(best.hour)
+            self._explain(best)
