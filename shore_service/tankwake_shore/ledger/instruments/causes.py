@@ -22,9 +22,8 @@ _MOST_TRANSFERRED_KG, _MOST_DRAINED_KG = 30_000, 5000
 # How often each comes, for one tank in an hour:
 _MOVED, _UNEXPLAINED, _TRANSFERRED, _DRAINED, _BURNT = 1.6e-4, 1e-5, 2e-5, 1e-3, 1e-4
 _MOVED_SENSOR = 2e-5  # a pressure sensor, which sits in the tank's side
-_RETURNED = np.array(
-    [4.5e-4, 1.4e-3, 3e-3]
-)  # into a tank that is idle; in use in these days; in use just then
+# Into a tank that is idle; in use in these days; in use just then:
+_RETURNED = np.array([4.5e-4, 1.4e-3, 3e-3])
 _FED, _FED_UNWATCHED = np.array([6e-5, 3e-4]), 1e-2  # from a tank that is idle; in use in these days
 _SUDDEN = (-10, 2.5)  # the most that single scans add to the odds
 _MOST_CAUSES, _SAME_H = 6, 3

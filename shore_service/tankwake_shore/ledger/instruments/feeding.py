@@ -6,11 +6,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from .close_up import Slosh
-from .hours import HOUR_S, Hours, so_far
+from .hours import FASTEST_BULK_K, HOUR_S, Hours, so_far
 
 _BRIDGED_S = 6 * HOUR_S  # an hour without a reading takes the next one within this time
 _AHEAD_S = 54 * HOUR_S  # outlasts most stays in port; see `Evidence.needed_until_s` for its limit
-_FASTEST_BULK_K = 1.2  # in an hour; a storage tank's probe that moves faster is not believed
 _BATCHED = 0.35  # of what is burnt, that shows as a fall of the day tanks if they are filled in batches
 _SWELLING = 0.002  # of a day tank in an hour, as it is heated
 _FILLED_MM, _TRICKLE_MM = 130, 3  # in an hour
@@ -36,7 +35,7 @@ class Feeding:
             for values in (hours.mass_kg, hours.scatter_kg, hours.celsius, *hours.slopes[[0, 1, 3]])
         )
         step_k = np.nan_to_num(np.diff(celsius))
-        doubted = ~hours.storage | (np.abs(step_k) > _FASTEST_BULK_K)
+        doubted = ~hours.storage | (np.abs(step_k) > FASTEST_BULK_K)
         step_kg = np.diff(mass_kg) - doubted * kg_k[:, :-1] * step_k
         self.unknown: Mask = np.isnan(step_kg) | hours.broken | hours.pumped
         self.step_kg: Floats = np.where(self.unknown, 0, step_kg)

@@ -14,7 +14,13 @@ from ..tanks import TankSeries
 HOUR_S, WATCH_S, DAY_S = 3600, 6 * 3600, 86_400
 HEATED = ("HFO", "LFO")
 _AHEAD_S = 2 * DAY_S
-DRAIN_TANK_M3 = 30
+_DRAIN_TANK_M3 = 30
+FASTEST_BULK_K = 1.2  # in an hour; a probe that moves faster shows the steam, and not the fuel
+
+
+def is_drain(series: TankSeries) -> bool:
+    """Whether it is a storage tank that is small enough to be a drain tank."""
+    return series.tank.role == "storage" and (series.capacity_m3 or np.inf) <= _DRAIN_TANK_M3
 
 
 def starts(time_s: Ints, every_s: int, also_s: Ints) -> Ints:
@@ -159,9 +165,8 @@ class Hours:
 
     @cached_property
     def drains(self) -> Mask:
-        """By tank: a storage tank that is small enough to be a drain tank."""
-        small = [(series.capacity_m3 or np.inf) <= DRAIN_TANK_M3 for series in self.tanks]
-        return np.asarray(self.storage[:, 0] & small)
+        """By tank; see `is_drain`."""
+        return np.array([is_drain(series) for series in self.tanks])
 
     def holding(self, *fuels: str) -> Mask:
         """By step."""

@@ -6,12 +6,11 @@ import numpy as np
 
 from .calendar import Calendar
 from .feeding import Feeding
-from .hours import DAY_S
+from .hours import DAY_S, FASTEST_BULK_K
 from .idle import PUMPED_MM
 
 _REST_S = DAY_S  # the longest that is looked at, on each side
 _TRIMMED_DEG = 0.04  # more, and her loading may be changing, which bends her
-_PROBED_K = 1.2  # in an hour; more, and the probe's error may have changed
 
 
 def rests_s(feeding: Feeding, calendar: Calendar, time_s: int) -> Iterator[tuple[str, int, int]]:
@@ -30,7 +29,7 @@ def rests_s(feeding: Feeding, calendar: Calendar, time_s: int) -> Iterator[tuple
     # An hour is at rest only if the steps on both sides of it are. A transfer may begin and end gently.
     stirred = np.ones((len(pumped), last + 1 - first), dtype=bool)
     stirred[:, :-1] = pumped | (np.abs(hours.pitch_deg[steps] - hours.pitch_deg[hour]) > _TRIMMED_DEG)
-    stirred[:, 1:] |= pumped | (np.abs(np.diff(hours.celsius[:, span])) > _PROBED_K)
+    stirred[:, 1:] |= pumped | (np.abs(np.diff(hours.celsius[:, span])) > FASTEST_BULK_K)
     now, numbers = hour - first, np.arange(first, last + 1)
     began_s = hours.time_s[(stirred[:, :now] * (numbers[:now] + 1)).max(axis=1, initial=first)].tolist()
     ended_s = hours.time_s[hour + stirred[:, now:].argmax(axis=1)].tolist()

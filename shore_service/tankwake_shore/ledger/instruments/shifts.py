@@ -64,9 +64,8 @@ class Shifts:
         self.drained: dict[str, list[Step]] = {fuel: [] for fuel in feeding.fuels}  # every return, by fuel
         self.moved: list[Shift] = []
         self.returned: list[Shift] = []
-        self.mistaken: list[
-            tuple[Returned, int]
-        ] = []  # a gauge's step after all, and when the next return showed it
+        # Each a gauge's step after all, and when the next return showed it:
+        self.mistaken: list[tuple[Returned, int]] = []
         self.judged_s: list[tuple[int, int]] = []  # readings that must be judged together
         for fuel in feeding.fuels:
             for day_s in self._days_in_question(fuel):

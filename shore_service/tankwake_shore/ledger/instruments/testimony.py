@@ -22,7 +22,7 @@ from .allowances import SEEN, Allowances
 from .days import Days
 from .doubts import Doubt
 from .faults import daily_findings, jump_finding, mistaken_finding, overfill_findings
-from .hours import DRAIN_TANK_M3, HEATED, Hours, means
+from .hours import HEATED, Hours, is_drain, means
 from .locks import Jump
 from .memory import Memory, Settling
 from .rests import rests_s
@@ -178,9 +178,7 @@ def _ungauged(tanks: Sequence[TankSeries]) -> set[str]:
     return {
         series.tank.fuel
         for series in tanks
-        if not (series.tank.gauge or series.is_report)
-        and series.tank.role == "storage"
-        and (series.capacity_m3 or np.inf) > DRAIN_TANK_M3
+        if series.tank.role == "storage" and not (series.tank.gauge or series.is_report or is_drain(series))
     }
 
 
